@@ -1,0 +1,22 @@
+package leasefs.redirector;
+
+/**
+ * A cache above the share, such as the kernel's. It hears of changes that did not come through it.
+ * Calls come from threads that hold no lock of the share.
+ */
+public interface CacheListener {
+  /** For a share with no cache above it. */
+  CacheListener NONE = new CacheListener() {};
+
+  /**
+   * Writes back and drops the file's data, and drops its attributes. Returns when that is done, and
+   * may call the share meanwhile. Called only for a file that is open.
+   */
+  default void dropData(Node file) {}
+
+  /** Drops a node's attributes. Never blocks. */
+  default void dropAttributes(Node node) {}
+
+  /** Drops what is known of a name, whether it exists or not. Never blocks: it may finish later. */
+  default void dropName(Node folder, String name) {}
+}

@@ -1,0 +1,38 @@
+package leasefs.redirector;
+
+/** Why a call failed, under the name that POSIX gives the cause. */
+public enum Errno {
+  EACCES,
+  EAGAIN,
+  EBADF,
+  EBUSY,
+  EDEADLK,
+  EDQUOT,
+  EEXIST,
+  EFBIG,
+  EHOSTDOWN,
+  EILSEQ,
+  EINTR,
+  EINVAL,
+  EIO,
+  EISDIR,
+  ELOOP,
+  EMFILE,
+  EMLINK,
+  ENAMETOOLONG,
+  ENODATA,
+  ENOENT,
+  ENOLCK,
+  ENOMEM,
+  ENOSPC,
+  ENOTDIR,
+  ENOTEMPTY,
+  EOPNOTSUPP,
+  EPERM,
+  ERANGE,
+  EREMOTE,
+  EROFS,
+  ESTALE,
+  EXDEV,
+  E2BIG
+}

@@ -1,0 +1,29 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<project xmlns="http://maven.apache.org/POM/4.0.0">
+  <modelVersion>4.0.0</modelVersion>
+  <parent>
+    <groupId>leasefs</groupId>
+    <artifactId>leasefs-parent</artifactId>
+    <version>0.1.0</version>
+  </parent>
+  <artifactId>leasefs-tools</artifactId>
+
+  <dependencies>
+    <dependency>
+      <groupId>leasefs</groupId>
+      <artifactId>leasefs-fuse-mount</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>leasefs</groupId>
+      <artifactId>leasefs-test-fixtures</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>info.picocli</groupId>
+      <artifactId>picocli</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>org.slf4j</groupId>
+      <artifactId>slf4j-simple</artifactId>
+    </dependency>
+  </dependencies>
+</project>
