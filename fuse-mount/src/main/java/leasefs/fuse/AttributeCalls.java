@@ -1,0 +1,135 @@
+package leasefs.fuse;
+
+import static leasefs.fuse.Native.MEMORY;
+
+import java.time.Instant;
+import leasefs.redirector.Attributes;
+import leasefs.redirector.Changes;
+import leasefs.redirector.Errno;
+import leasefs.redirector.Node;
+import leasefs.redirector.Share;
+import leasefs.redirector.ShareException;
+import leasefs.redirector.Space;
+import org.jspecify.annotations.Nullable;
+
+/** Shows and changes attributes. */
+final class AttributeCalls {
+  private static final int SET_MODE = 1;
+  private static final int SET_UID = 1 << 1;
+  private static final int SET_GID = 1 << 2;
+  private static final int SET_SIZE = 1 << 3;
+  private static final int SET_ACCESSED = 1 << 4;
+  private static final int SET_MODIFIED = 1 << 5;
+  private static final int ACCESSED_NOW = 1 << 7;
+  private static final int MODIFIED_NOW = 1 << 8;
+
+  /** {@code struct statvfs}, which is all words. */
+  private static final int STATVFS_SIZE = 112;
+
+  private static final int STATVFS_NAME_MAX = 80;
+
+  private final Mounted mounted;
+  private final Share share;
+  private final Stat stat;
+
+  AttributeCalls(Mounted mounted) {
+    this.mounted = mounted;
+    this.share = mounted.share();
+    this.stat = new Stat(mounted.options());
+  }
+
+  /**
+   * (node). The kernel asks this before every read from its pages, unless it has a valid answer.
+   */
+  void get(Request request) throws ShareException {
+    Inode inode = mounted.inodes().get(request, 1);
+    Attributes attributes = share.attributes(inode.node);
+    // After either notice the kernel passes this reply to the program, and keeps nothing of it.
+    switch (inode.pages.beforeShowing(attributes)) {
+      case DROP -> {
+        mounted.notifier().dropPages(inode.node);
+        mounted.cache().grow(inode, attributes.size());
+        inode.pages.dropped(attributes.generation());
+      }
+      case SPARE -> mounted.notifier().dropAttributes(inode.node);
+      case NONE -> {}
+    }
+    reply(request, inode, attributes);
+  }
+
+  /** (node, stat, which fields) */
+  void set(Request request) throws ShareException {
+    Inode inode = mounted.inodes().get(request, 1);
+    long wanted = request.word(2);
+    int fields = request.integer(3);
+    if ((has(fields, SET_UID) && Stat.uid(wanted) != mounted.options().uid())
+        || (has(fields, SET_GID) && Stat.gid(wanted) != mounted.options().gid())) {
+      throw new ShareException(Errno.EPERM, "all files belong to the mount's owner");
+    }
+    Changes changes = changes(inode.node, wanted, fields);
+    reply(
+        request,
+        inode,
+        changes == null ? share.attributes(inode.node) : share.change(inode.node, changes));
+  }
+
+  /** (node, mask) */
+  void access(Request request) throws ShareException {
+    Node node = mounted.inodes().node(request, 1);
+    int mask = request.integer(2);
+    if (node.kind() != Node.Kind.FILE || !has(mask, LibC.MAY_WRITE | LibC.MAY_EXECUTE)) {
+      return;
+    }
+    Attributes attributes = share.attributes(node);
+    if ((has(mask, LibC.MAY_WRITE) && attributes.readOnly())
+        || (has(mask, LibC.MAY_EXECUTE)
+            && !has(stat.permissions(node, attributes), Stat.EXECUTE_BITS))) {
+      throw new ShareException(Errno.EACCES, "the file's mode forbids it");
+    }
+  }
+
+  void statfs(Request request) throws ShareException {
+    Space space = share.space();
+    long struct = request.scratch(STATVFS_SIZE);
+    Native.view(struct, STATVFS_SIZE)
+        .putLong(space.unit()) // f_bsize
+        .putLong(space.unit()) // f_frsize
+        .putLong(space.total())
+        .putLong(space.free())
+        .putLong(space.available());
+    MEMORY.putLong(struct + STATVFS_NAME_MAX, Names.MAX_LENGTH);
+    request.reply(LibFuse.REPLY_STATFS, struct);
+  }
+
+  /** What the share must change, or null for nothing. */
+  private static @Nullable Changes changes(Node node, long wanted, int fields) {
+    boolean size = has(fields, SET_SIZE);
+    boolean accessed = has(fields, SET_ACCESSED);
+    // A new size moves the time anyway, and a time that is set would stick.
+    boolean modified = has(fields, SET_MODIFIED) && !(size && has(fields, MODIFIED_NOW));
+    boolean mode = has(fields, SET_MODE) && node.kind() == Node.Kind.FILE;
+    if (!size && !accessed && !modified && !mode) {
+      return null;
+    }
+    long now = java.time.temporal.ChronoUnit.NANOS.between(Instant.EPOCH, Instant.now());
+    long accessTime = has(fields, ACCESSED_NOW) ? now : Stat.accessed(wanted);
+    long modifyTime = has(fields, MODIFIED_NOW) ? now : Stat.modified(wanted);
+    return new Changes(
+        size ? Stat.size(wanted) : null,
+        accessed ? accessTime : null,
+        modified ? modifyTime : null,
+        mode ? Stat.isReadOnly(Stat.mode(wanted)) : null);
+  }
+
+  private void reply(Request request, Inode inode, Attributes attributes) {
+    long struct = request.scratch(Stat.SIZE);
+    stat.write(struct, inode.node, attributes);
+    double timeout = KernelCache.show(inode, attributes);
+    request.reply(LibFuse.REPLY_ATTR, struct, Double.doubleToRawLongBits(timeout));
+    mounted.cache().recheck(inode.node, attributes);
+  }
+
+  private static boolean has(int bits, int any) {
+    return (bits & any) != 0;
+  }
+}

@@ -1,0 +1,147 @@
+package leasefs.fuse;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+import static leasefs.fuse.Native.MEMORY;
+
+import java.util.ArrayList;
+import java.util.List;
+import leasefs.redirector.Entry;
+import leasefs.redirector.Listing;
+import leasefs.redirector.Node;
+import leasefs.redirector.Share;
+import leasefs.redirector.ShareException;
+import org.jspecify.annotations.Nullable;
+
+/** Lists folders. An offset is an index into the snapshot that its open took. */
+final class FolderCalls {
+  private static final int DOTS = 2;
+
+  /** The kernel's limit for a name in a listing, with the final zero. */
+  private static final int NAME_SPACE = 1025;
+
+  private final Share share;
+  private final Inodes inodes;
+  private final Entries entries;
+  private final Handles<OpenFolder> handles = new Handles<>();
+
+  private static final class OpenFolder {
+    final boolean cached;
+    volatile @Nullable Listing snapshot;
+
+    OpenFolder(boolean cached, @Nullable Listing snapshot) {
+      this.cached = cached;
+      this.snapshot = snapshot;
+    }
+  }
+
+  FolderCalls(Mounted mounted, Entries entries) {
+    this.share = mounted.share();
+    this.inodes = mounted.inodes();
+    this.entries = entries;
+  }
+
+  /** (folder, info) */
+  void open(Request request) throws ShareException {
+    Inode folder = inodes.get(request, 1);
+    FileInfo info = request.info(2);
+    long version = share.listingVersion(folder.node);
+    // If the kernel loses its listing halfway through, the offsets still belong to this one.
+    Listing kept = folder.listing().keep(version);
+    if (version != 0) {
+      info.cacheListing();
+    }
+    if (kept != null) {
+      info.keepCache();
+    }
+    handles.add(info, new OpenFolder(version != 0, kept));
+    if (!request.reply(LibFuse.REPLY_OPEN, info.address())) {
+      handles.remove(info);
+    }
+  }
+
+  /** (folder, size, offset, info) */
+  void read(Request request) throws ShareException {
+    Inode folder = inodes.get(request, 1);
+    long size = request.word(2);
+    long offset = request.word(3);
+    List<Listing.Child> children =
+        snapshot(folder, handles.get(request.info(4)), offset).children();
+    long buffer = request.scratch(size + Entries.SIZE + NAME_SPACE);
+    long struct = buffer + size;
+    long text = struct + Entries.SIZE;
+    List<Entry.Found> given = new ArrayList<>();
+    long used = 0;
+    boolean delivered = false;
+    try {
+      for (long index = offset; index >= 0 && index < children.size() + DOTS; index++) {
+        Listing.Child child = index < DOTS ? dot(folder, index) : children.get((int) index - DOTS);
+        byte[] name = child.name().getBytes(UTF_8);
+        if (name.length >= NAME_SPACE) {
+          continue;
+        }
+        MEMORY.putByteArray(text, name, 0, name.length);
+        MEMORY.putByte(text + name.length, (byte) 0);
+        if (LibFuse.ADD_DIRENTRY_PLUS.call(request.address(), 0, 0, text, 0, 0) > size - used) {
+          break;
+        }
+        MEMORY.setMemory(struct, Entries.SIZE, (byte) 0);
+        Stat.writeIdentity(struct + Entries.STAT, child.node());
+        if (index >= DOTS) {
+          addAttributes(struct, folder.node, child, given);
+        }
+        used +=
+            LibFuse.ADD_DIRENTRY_PLUS.call(
+                request.address(), buffer + used, size - used, text, struct, index + 1);
+      }
+      delivered = request.reply(LibFuse.REPLY_BUF, buffer, used);
+    } finally {
+      for (Entry.Found found : given) {
+        entries.settle(found, delivered);
+      }
+    }
+  }
+
+  /** (folder, info) */
+  void release(Request request) throws ShareException {
+    handles.remove(request.info(2));
+    request.concerns(inodes.node(request, 1));
+  }
+
+  /** (folder). There is nothing to send: the server has every change of a name when it returns. */
+  void sync(Request request) throws ShareException {
+    request.concerns(inodes.node(request, 1));
+  }
+
+  private Listing snapshot(Inode folder, OpenFolder open, long offset) throws ShareException {
+    Listing listing = offset == 0 ? null : open.snapshot;
+    if (listing == null && offset != 0 && open.cached) {
+      listing = folder.listing().source();
+    }
+    if (listing == null) {
+      listing = share.list(folder.node);
+    }
+    open.snapshot = listing;
+    if (open.cached) {
+      folder.listing().filledFrom(listing);
+    }
+    return listing;
+  }
+
+  private Listing.Child dot(Inode folder, long index) {
+    return index == 0
+        ? new Listing.Child(".", folder.node)
+        : new Listing.Child("..", inodes.parentOf(folder));
+  }
+
+  private void addAttributes(
+      long struct, Node folder, Listing.Child child, List<Entry.Found> given) {
+    Entry entry = entries.cached(folder, child.name(), child.node());
+    if (entry != null) {
+      Entry.Found found = requireNonNull(entry.found());
+      Inode inode = inodes.remember(folder, child.name(), found.node());
+      given.add(found);
+      entries.write(struct, inode, found, entry.validUntil());
+    }
+  }
+}

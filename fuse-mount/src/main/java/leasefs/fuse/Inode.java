@@ -1,0 +1,41 @@
+package leasefs.fuse;
+
+import com.google.errorprone.annotations.concurrent.GuardedBy;
+import leasefs.redirector.Node;
+import org.jspecify.annotations.Nullable;
+
+/** A node that the kernel knows, and what the kernel holds of it. */
+final class Inode {
+  final Node node;
+  final Pages pages = new Pages();
+
+  /** How often the kernel was given this node. {@link Inodes} guards it. */
+  long lookups;
+
+  /** For a folder: the name under which the kernel has it. {@link Inodes} guards it. */
+  @Nullable Place place;
+
+  @GuardedBy("this")
+  private @Nullable CachedListing listing;
+
+  @GuardedBy("this")
+  private @Nullable Closings closings;
+
+  Inode(Node node) {
+    this.node = node;
+  }
+
+  synchronized CachedListing listing() {
+    if (listing == null) {
+      listing = new CachedListing();
+    }
+    return listing;
+  }
+
+  synchronized Closings closings() {
+    if (closings == null) {
+      closings = new Closings();
+    }
+    return closings;
+  }
+}

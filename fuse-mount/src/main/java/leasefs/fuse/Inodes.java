@@ -1,0 +1,122 @@
+package leasefs.fuse;
+
+import static leasefs.fuse.Native.MEMORY;
+
+import com.google.errorprone.annotations.concurrent.GuardedBy;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import leasefs.redirector.Errno;
+import leasefs.redirector.Node;
+import leasefs.redirector.ShareException;
+import org.jspecify.annotations.Nullable;
+
+/** The nodes that the kernel knows, by id. Each is held until the kernel forgets it. */
+final class Inodes {
+  /** {@code struct fuse_forget_data}: an id and a count. */
+  private static final int FORGET_SIZE = 2 * Native.WORD;
+
+  private final Inode root;
+
+  /** Changed under this object's lock. */
+  private final Map<Long, Inode> byId = new ConcurrentHashMap<>();
+
+  @GuardedBy("this")
+  private final Map<Place, Inode> folders = new HashMap<>();
+
+  Inodes(Node root) {
+    this.root = new Inode(root);
+    byId.put(root.id(), this.root);
+  }
+
+  @Nullable Inode find(long id) {
+    return byId.get(id);
+  }
+
+  /** The inode that an argument of a request names. */
+  Inode get(Request request, int argument) throws ShareException {
+    Inode inode = find(request.word(argument));
+    if (inode == null) {
+      throw new ShareException(Errno.ESTALE, "the kernel named a node that it had forgotten");
+    }
+    request.concerns(inode.node);
+    return inode;
+  }
+
+  Node node(Request request, int argument) throws ShareException {
+    return get(request, argument).node;
+  }
+
+  Collection<Inode> all() {
+    return byId.values();
+  }
+
+  /** Counts a node that is about to be given to the kernel under a name. */
+  synchronized Inode remember(Node folder, String name, Node node) {
+    Inode inode = byId.get(node.id());
+    if (inode == null) {
+      inode = new Inode(node);
+      byId.put(node.id(), inode);
+    }
+    inode.lookups++;
+    if (node.kind() == Node.Kind.FOLDER) {
+      move(inode, new Place(folder.id(), name));
+    }
+    return inode;
+  }
+
+  synchronized void renamed(Place from, Place to) {
+    Inode folder = folders.get(from);
+    if (folder != null) {
+      move(folder, to);
+    }
+  }
+
+  /** The folder that the kernel was last given under this name. */
+  synchronized @Nullable Inode folderAt(Place place) {
+    return folders.get(place);
+  }
+
+  /** The folder that holds a folder; the root holds itself. */
+  synchronized Node parentOf(Inode folder) {
+    Inode parent = folder.place == null ? null : find(folder.place.folder());
+    return (parent == null ? folder : parent).node;
+  }
+
+  void forget(Request request) {
+    LibFuse.REPLY_NONE.call(request.take());
+    forget(request.word(1), request.word(2));
+  }
+
+  void forgetMany(Request request) {
+    LibFuse.REPLY_NONE.call(request.take());
+    long item = request.word(2);
+    for (long left = request.word(1); left > 0; left--, item += FORGET_SIZE) {
+      forget(MEMORY.getLong(item), MEMORY.getLong(item + Native.WORD));
+    }
+  }
+
+  synchronized void forget(long id, long count) {
+    Inode inode = byId.get(id);
+    if (inode == null || inode == root) {
+      return;
+    }
+    inode.lookups -= count;
+    if (inode.lookups <= 0) {
+      byId.remove(id);
+      move(inode, null);
+    }
+  }
+
+  @GuardedBy("this")
+  private void move(Inode folder, @Nullable Place place) {
+    if (folder.place != null) {
+      folders.remove(folder.place, folder);
+    }
+    folder.place = place;
+    if (place != null) {
+      folders.put(place, folder);
+    }
+  }
+}

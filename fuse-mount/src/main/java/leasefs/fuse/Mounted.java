@@ -1,0 +1,17 @@
+package leasefs.fuse;
+
+import leasefs.redirector.Share;
+
+/**
+ * What the handlers of one mount share.
+ *
+ * @param mapsUncached whether the kernel lets a file that bypasses its cache be mapped shared
+ */
+record Mounted(
+    Share share,
+    MountOptions options,
+    Session session,
+    Inodes inodes,
+    Notifier notifier,
+    KernelCache cache,
+    boolean mapsUncached) {}
