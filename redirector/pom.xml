@@ -17,6 +17,12 @@
       <groupId>com.hierynomus</groupId>
       <artifactId>smbj</artifactId>
     </dependency>
+    <!-- smbj brings this for run time only, but names it in a constructor that the wire calls. -->
+    <dependency>
+      <groupId>net.engio</groupId>
+      <artifactId>mbassador</artifactId>
+      <version>1.3.0</version>
+    </dependency>
     <dependency>
       <groupId>org.slf4j</groupId>
       <artifactId>slf4j-api</artifactId>

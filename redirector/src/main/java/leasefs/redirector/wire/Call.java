@@ -1,0 +1,114 @@
+package leasefs.redirector.wire;
+
+import static java.util.Objects.requireNonNull;
+
+import leasefs.redirector.Errno;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A request on its way, linked to the later parts of its chain. The {@link Outbox} guards it until
+ * it is dispatched; from then on the reader owns it, and the writer reads what no longer changes.
+ */
+final class Call {
+  final Request<?> request;
+  final Out body = new Out();
+
+  /** The most bytes that travel either way beyond the fixed fields. */
+  final int payload;
+
+  @Nullable Call next;
+
+  /** The real handle, once it is known. */
+  @Nullable HandleId handle;
+
+  /** Whether the handle is that of the part before. */
+  final boolean inherits;
+
+  /** Whether its own chain opened the handle. */
+  boolean opened;
+
+  /** Whether the next part travels in the same frame; if not, it waits for this part's reply. */
+  boolean joined;
+
+  /** The header as sent. */
+  @Nullable Header header;
+
+  /** Credits that the server has not answered for yet. */
+  int owed;
+
+  /** Whether it travels behind a create, and so waits for as long as that waits for a break. */
+  boolean behindCreate;
+
+  /** From the interim reply, if there was one. */
+  @Nullable Long asyncId;
+
+  boolean cancelSent;
+  volatile boolean written;
+
+  /** The file, for messages. */
+  @Nullable String path;
+
+  Call(Request<?> request, Terms terms) throws StatusException {
+    this.request = request;
+    payload = request.encoder.write(body, terms);
+    inherits = HandleId.PREVIOUS.equals(request.handle);
+    handle = inherits ? null : request.handle;
+    if (!movesData() && payload > terms.server().maxTransact()) {
+      throw StatusException.invalid(Errno.E2BIG, "more than the server takes in one request");
+    }
+  }
+
+  /** A call of our own, which is valid on any terms. */
+  static Call of(Request<?> request, Terms terms) {
+    try {
+      return new Call(request, terms);
+    } catch (StatusException e) {
+      throw new IllegalArgumentException(e);
+    }
+  }
+
+  boolean is(Command command) {
+    return request.command == command;
+  }
+
+  Header header() {
+    return requireNonNull(header);
+  }
+
+  int charge() {
+    return Credits.charge(payload);
+  }
+
+  boolean isBulk() {
+    return movesData() && payload >= Credits.BYTES_EACH;
+  }
+
+  /** The next part in the same frame. */
+  @Nullable Call nextInFrame() {
+    return joined ? next : null;
+  }
+
+  /** The size without the padding before a next part. */
+  int size() {
+    return Header.SIZE + body.size() + (is(Command.WRITE) ? payload : 0);
+  }
+
+  /** Names the real handle, so that this part can travel first. */
+  void standAlone(HandleId real) {
+    body.replaceHandle(real);
+    handle = real;
+  }
+
+  /** The operation and, where known, its file. */
+  String what() {
+    return what(request, path);
+  }
+
+  static String what(Request<?> request, @Nullable String path) {
+    return path == null ? request.operation : request.operation + " /" + path;
+  }
+
+  private boolean movesData() {
+    return is(Command.READ) || is(Command.WRITE);
+  }
+}

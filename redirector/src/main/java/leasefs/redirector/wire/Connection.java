@@ -1,0 +1,154 @@
+package leasefs.redirector.wire;
+
+import java.time.Duration;
+import java.util.Collections;
+import java.util.List;
+import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
+import leasefs.redirector.ConnectOptions;
+import leasefs.redirector.ShareAddress;
+import leasefs.redirector.ShareException;
+import leasefs.redirector.Trace;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** One TCP link with one session and one tree. Once lost it stays lost. Thread-safe. */
+public final class Connection implements AutoCloseable {
+  private static final Logger log = LoggerFactory.getLogger(Connection.class);
+
+  private static final Duration MAX_OPEN_WAIT = Duration.ofSeconds(15);
+  private static final Duration MAX_CLOSE_WAIT = Duration.ofSeconds(1);
+
+  private final ConnectOptions options;
+  private final Link link;
+  private final Outbox outbox;
+  private final Exchange exchange;
+
+  private Connection(ConnectOptions options, Handshake.Result session, Exchange exchange) {
+    this.options = options;
+    this.link = session.link();
+    this.outbox = session.outbox();
+    this.exchange = exchange;
+  }
+
+  /**
+   * Connects, logs in and opens the share, within the options' timeout and at most 15 s.
+   *
+   * @param clientGuid the same for each connection of a client, so that it can reclaim its leases
+   * @param previousSessionId a lost session for the server to end, or 0
+   * @throws ShareException with EHOSTDOWN if trying again may help
+   */
+  public static Connection open(
+      ConnectOptions options, UUID clientGuid, long previousSessionId, Events events, Trace trace)
+      throws ShareException {
+    Deadline deadline = deadline(options);
+    CompletableFuture<Connection> opening = new CompletableFuture<>();
+    // Name lookups and Kerberos cannot be timed out or interrupted, only left behind.
+    Runnable work =
+        () -> {
+          try {
+            Handshake.Result session =
+                Handshake.perform(options, clientGuid, previousSessionId, deadline);
+            Exchange exchange = new Exchange(options, session, events, trace);
+            TreeSetup.perform(options, session, exchange, deadline);
+            Connection connection = new Connection(options, session, exchange);
+            if (!opening.complete(connection)) {
+              connection.close();
+            }
+          } catch (ShareException | RuntimeException | Error e) {
+            opening.completeExceptionally(e);
+          }
+        };
+    Thread thread = new Thread(work, "leasefs-connect");
+    thread.setDaemon(true);
+    thread.start();
+    try {
+      Connection connection = Waits.result(opening, deadline, options.address().toString());
+      connection.exchange.announce();
+      return connection;
+    } catch (ShareException e) {
+      if (!opening.completeExceptionally(e) && !opening.isCompletedExceptionally()) {
+        opening.join().abort("opened too late");
+      }
+      throw e;
+    }
+  }
+
+  public ServerInfo info() {
+    return outbox.terms().server();
+  }
+
+  /**
+   * Sends the requests as one related compound or, where credits are too few for that, one after
+   * the other's reply. Acknowledgements go first, and other requests pass reads and writes of 64
+   * KiB or more; otherwise the order is kept.
+   *
+   * <p>Never blocks and never throws. It completes a reply on the calling thread only if the link
+   * is already lost or a part is invalid, which fails every part.
+   */
+  public void send(Request<?>... relatedChain) {
+    exchange.send(relatedChain);
+  }
+
+  /**
+   * Asks the server to give up a request, whose reply tells whether it did. A request not yet sent
+   * fails with {@link NtStatus#CANCELLED}, and the unsent parts of its chain with it.
+   */
+  public void cancel(Request<?> request) {
+    exchange.cancel(request);
+  }
+
+  /** False once the link is lost or closed, or the machine has been suspended. Cheap. */
+  public boolean isAlive() {
+    return exchange.isAlive();
+  }
+
+  /** When the last byte came, by the wall clock. */
+  public long lastHeardMillis() {
+    return exchange.lastHeard();
+  }
+
+  /** How many requests were sent, counting each part of a compound. */
+  public long requests() {
+    return outbox.sent();
+  }
+
+  /** Drops the link. Never blocks; {@link Events#lost} follows on the reader thread. */
+  public void abort(String why) {
+    link.close(why);
+  }
+
+  /** Where the DFS link at or above this path leads, as {@code //host/share/folder}. Blocks. */
+  public String referral(String path) throws ShareException {
+    ShareAddress address = options.address();
+    String below = path.isEmpty() ? "" : "\\" + Names.pathToServer(path);
+    Deadline deadline = deadline(options);
+    int ipc = exchange.ask(SessionMessages.connect(address.host(), "IPC$"), deadline).id();
+    try {
+      String whole = "\\" + address.host() + "\\" + address.share() + below;
+      return exchange.ask(SessionMessages.referral(ipc, whole), deadline);
+    } finally {
+      send(SessionMessages.disconnect(ipc));
+    }
+  }
+
+  /** Says goodbye for up to a second. What is still outstanding fails, with no lost event. */
+  @Override
+  public void close() {
+    exchange.hush();
+    Deadline deadline = Deadline.after(MAX_CLOSE_WAIT);
+    try {
+      if (isAlive()) {
+        exchange.ask(SessionMessages.disconnect(outbox.terms().treeId()), deadline);
+        exchange.ask(SessionMessages.bare(Command.LOGOFF, "log off"), deadline);
+      }
+    } catch (ShareException e) {
+      log.debug("no orderly end: {}", e.getMessage());
+    }
+    exchange.close("closed by this client", deadline);
+  }
+
+  private static Deadline deadline(ConnectOptions options) {
+    return Deadline.after(Collections.min(List.of(options.timeout(), MAX_OPEN_WAIT)));
+  }
+}

@@ -1,0 +1,164 @@
+package leasefs.redirector.wire;
+
+import java.io.IOException;
+import java.net.ProtocolException;
+import leasefs.redirector.Errno;
+import leasefs.redirector.Rights;
+import leasefs.redirector.ShareException;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Completes requests and tells breaks, on the reader thread. */
+final class Dispatcher implements Events {
+  private static final Logger log = LoggerFactory.getLogger(Dispatcher.class);
+
+  private final Outbox outbox;
+  private final FrameWriter writer;
+  private final Narrator narrator;
+  private final Events events;
+
+  Dispatcher(Outbox outbox, FrameWriter writer, Narrator narrator, Events events) {
+    this.outbox = outbox;
+    this.writer = writer;
+    this.narrator = narrator;
+    this.events = events;
+  }
+
+  /** Fails a call and all after it in its chain. */
+  static void failChain(@Nullable Call head, int status) {
+    for (Call part = head; part != null; part = part.next) {
+      part.request.reply().completeExceptionally(new StatusException(status, part.what()));
+    }
+  }
+
+  void broken(Reply message) throws ProtocolException {
+    BreakMessages.read(message.body(), this);
+  }
+
+  void reply(Call call, Reply reply) throws IOException {
+    Header header = reply.header();
+    if (!writer.hasWritten(call)) {
+      throw new ProtocolException("a reply before its request was complete");
+    }
+    if (NtStatus.endsSession(header.status()) && call.request.otherTree == null) {
+      throw new IOException(
+          "the server ended the session (" + NtStatus.name(header.status()) + ")");
+    }
+    if (header.isInterim()) {
+      outbox.settle(call, header);
+      narrator.waiting(call);
+    } else {
+      complete(call, call.request, reply);
+    }
+  }
+
+  /** Fails a chain that was withdrawn unsent. One that is under way must still close its handle. */
+  void cancelled(Call head) {
+    for (Call part = head; part != null; part = part.next) {
+      if (part.is(Command.CLOSE) && part.inherits && head.opened && head.handle != null) {
+        outbox.resume(Call.of(Requests.close(head.handle), outbox.terms()));
+      }
+    }
+    failChain(head, NtStatus.CANCELLED);
+  }
+
+  @Override
+  public void leaseBroken(LeaseBreak b) {
+    narrator.broken(b);
+    guarded(() -> events.leaseBroken(b));
+  }
+
+  @Override
+  public void oplockBroken(HandleId handle, Rights to) {
+    narrator.broken(handle, to);
+    guarded(() -> events.oplockBroken(handle, to));
+  }
+
+  @Override
+  public void lost(ShareException cause) {
+    narrator.lost(cause);
+    guarded(() -> events.lost(cause));
+  }
+
+  private <T> void complete(Call call, Request<T> request, Reply reply) throws ProtocolException {
+    int status = reply.header().status();
+    T result = null;
+    StatusException failure = null;
+    try {
+      result = request.decode(reply);
+    } catch (ProtocolException e) {
+      if (call.is(Command.CREATE)) {
+        // Only ending the session frees a handle and a lease that we cannot name.
+        throw e;
+      }
+      String message = call.what() + ": the server sent " + e.getMessage();
+      failure = new StatusException(NtStatus.INVALID_NETWORK_RESPONSE, Errno.EIO, message);
+    }
+    outbox.settle(call, reply.header());
+    if (result instanceof Opened opened) {
+      call.handle = opened.handle();
+      call.opened = true;
+    }
+    if (result == null && failure == null && closeAgain(call)) {
+      return;
+    }
+    narrator.answered(call, status, result);
+    Call orphans = passOn(call);
+    if (result != null) {
+      request.reply().complete(result);
+    } else {
+      request
+          .reply()
+          .completeExceptionally(
+              failure == null ? new StatusException(status, call.what()) : failure);
+    }
+    failChain(orphans, status);
+  }
+
+  /**
+   * A server may fail a compound's close because a part before it failed, leaving the file open.
+   */
+  private boolean closeAgain(Call call) {
+    if (!call.is(Command.CLOSE) || !call.header().has(Header.RELATED) || call.handle == null) {
+      return false;
+    }
+    Call again = Call.of(call.request, outbox.terms());
+    again.standAlone(call.handle);
+    again.path = call.path;
+    again.next = call.joined ? null : call.next;
+    outbox.resume(again);
+    return true;
+  }
+
+  /** Hands the handle to the next part, and sends it if it waited. Returns parts that cannot go. */
+  private @Nullable Call passOn(Call call) {
+    Call next = call.next;
+    if (next == null) {
+      return null;
+    }
+    if (next.inherits) {
+      next.handle = call.handle;
+      next.opened = call.opened;
+    }
+    if (call.joined) {
+      return null;
+    }
+    if (next.inherits) {
+      if (call.handle == null) {
+        return next;
+      }
+      next.standAlone(call.handle);
+    }
+    outbox.resume(next);
+    return null;
+  }
+
+  private static void guarded(Runnable callback) {
+    try {
+      callback.run();
+    } catch (RuntimeException | AssertionError e) {
+      log.error("a callback of the connection failed", e);
+    }
+  }
+}

@@ -1,0 +1,228 @@
+package leasefs.redirector.wire;
+
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicBoolean;
+import leasefs.redirector.ConnectOptions;
+import leasefs.redirector.Errno;
+import leasefs.redirector.ShareException;
+import leasefs.redirector.Trace;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The running session: two threads that move requests and replies until the link ends.
+ *
+ * <p>Any thread may close the link, but only the reader winds up: it waits for the writer to let go
+ * of the callers' buffers, reports the loss, and then fails what is left. Until then new requests
+ * are still queued, so that none fails before the loss is known. Locks, outermost first: the
+ * sender's turn, the frame writer, the outbox. None is held while a callback runs.
+ */
+final class Exchange implements Runnable {
+  private static final String SUSPENDED = "this machine or process was suspended";
+
+  private final String server;
+  private final Link link;
+  private final Outbox outbox;
+  private final Liveness liveness;
+  private final Narrator narrator;
+  private final Sender sender;
+  private final Dispatcher dispatcher;
+  private final Receiver receiver;
+  private final Thread reader = new Thread(this, "leasefs-reader");
+
+  /** Whether a loss is news to anybody: not before the connection is handed out, nor in closing. */
+  private final AtomicBoolean reportLoss = new AtomicBoolean();
+
+  // The reader's own.
+  private long nextTick;
+  private long starvedMillis;
+
+  Exchange(ConnectOptions options, Handshake.Result session, Events events, Trace trace) {
+    server = options.address().toString();
+    link = session.link();
+    outbox = session.outbox();
+    nextTick = Liveness.monotonicMillis();
+    liveness = new Liveness(options.timeout(), System.currentTimeMillis(), nextTick);
+    narrator = new Narrator(trace);
+    FrameWriter writer = new FrameWriter(link, session.security());
+    sender = new Sender(link, outbox, writer, liveness, narrator);
+    dispatcher = new Dispatcher(outbox, writer, narrator, events);
+    Inbound inbound = new Inbound(link, liveness, this::chores);
+    receiver = new Receiver(inbound, session.security(), outbox, dispatcher);
+  }
+
+  void start() {
+    reader.setDaemon(true);
+    reader.start();
+    sender.start();
+  }
+
+  /** From now on a loss is reported. Throws if it has happened already, unreported. */
+  void announce() throws LinkLostException {
+    reportLoss.set(true);
+    if (link.failure() != null && reportLoss.getAndSet(false)) {
+      throw loss();
+    }
+  }
+
+  void hush() {
+    reportLoss.set(false);
+  }
+
+  void send(Request<?>... chain) {
+    Call head = prepare(chain);
+    if (head == null) {
+      return;
+    }
+    if (!outbox.add(head)) {
+      for (Request<?> request : chain) {
+        request.reply().completeExceptionally(loss());
+      }
+      return;
+    }
+    for (Request<?> request : chain) {
+      if (request.cancelled) {
+        link.wakeReader();
+      }
+    }
+    sender.pump();
+  }
+
+  void cancel(Request<?> request) {
+    request.cancelled = true;
+    Call call = request.call;
+    if (call != null) {
+      outbox.cancel(call);
+      link.wakeReader();
+      sender.pump();
+    }
+  }
+
+  /** Sends one request and waits for its result. */
+  <T> T ask(Request<T> request, Deadline deadline) throws ShareException {
+    send(request);
+    return Waits.result(request.reply(), deadline, server);
+  }
+
+  boolean isAlive() {
+    long wall = System.currentTimeMillis();
+    if (liveness.isOverdue(wall) && liveness.wasSuspended(wall, Liveness.monotonicMillis())) {
+      link.close(SUSPENDED);
+    }
+    return link.failure() == null;
+  }
+
+  long lastHeard() {
+    return liveness.lastHeard();
+  }
+
+  /** Closes the link and gives the reader until the deadline to wind up. */
+  void close(String why, Deadline deadline) {
+    link.close(why);
+    try {
+      if (!Thread.currentThread().equals(reader)) {
+        reader.join(Math.max(1, deadline.millisLeft()));
+      }
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
+  }
+
+  @Override
+  public void run() {
+    try {
+      while (link.failure() == null) {
+        receiver.readFrame();
+        if (outbox.hasQueued()) {
+          sender.pump();
+        }
+      }
+    } catch (IOException | RuntimeException | Error e) {
+      link.close(e);
+    }
+    sender.stop();
+    try {
+      if (reportLoss.getAndSet(false)) {
+        dispatcher.lost(loss());
+      }
+    } finally {
+      for (Call call : outbox.drain()) {
+        call.request.reply().completeExceptionally(loss());
+      }
+    }
+  }
+
+  /** Encodes a chain. If any part cannot be sent, fails them all and returns null. */
+  private @Nullable Call prepare(Request<?>[] chain) {
+    List<Request<?>> fresh = new ArrayList<>(chain.length);
+    for (Request<?> request : chain) {
+      if (request.use()) {
+        fresh.add(request);
+      }
+    }
+    Call head = null;
+    Call last = null;
+    for (Request<?> request : fresh) {
+      String path = narrator.pathOf(request, last == null ? null : last.path);
+      try {
+        if (fresh.size() < chain.length) {
+          throw StatusException.invalid(Errno.EINVAL, "another part was sent before");
+        }
+        Call call = new Call(request, outbox.terms());
+        if (call.inherits && last == null) {
+          throw StatusException.invalid(Errno.EINVAL, "no part before it has a handle");
+        }
+        call.path = path;
+        request.call = call;
+        if (last == null) {
+          head = call;
+        } else {
+          last.next = call;
+        }
+        last = call;
+      } catch (StatusException e) {
+        String message = Call.what(request, path) + ": " + e.getMessage();
+        StatusException failure = new StatusException(e.status(), e.errno(), message);
+        fresh.forEach(part -> part.reply().completeExceptionally(failure));
+        return null;
+      }
+    }
+    return head;
+  }
+
+  private long chores() throws IOException {
+    for (Call head = outbox.nextWithdrawn(); head != null; head = outbox.nextWithdrawn()) {
+      dispatcher.cancelled(head);
+      sender.pump();
+    }
+    long now = Liveness.monotonicMillis();
+    if (now >= nextTick) {
+      nextTick = now + liveness.tickMillis();
+      tick(now);
+    }
+    return nextTick - now;
+  }
+
+  private void tick(long now) throws IOException {
+    Liveness.Verdict verdict = liveness.tick(System.currentTimeMillis(), now);
+    if (verdict == Liveness.Verdict.SUSPENDED) {
+      throw new IOException(SUSPENDED);
+    }
+    if (verdict == Liveness.Verdict.SILENT) {
+      throw new IOException("the server has been silent for " + liveness.patienceMillis() + " ms");
+    }
+    starvedMillis = outbox.isStarved() ? starvedMillis + liveness.tickMillis() : 0;
+    if (starvedMillis > liveness.patienceMillis()) {
+      throw new IOException("the server grants too few credits to go on");
+    }
+    if (verdict == Liveness.Verdict.PROBE || starvedMillis > 0) {
+      outbox.probe();
+      sender.pump();
+    }
+  }
+
+  private LinkLostException loss() {
+    return new LinkLostException("lost the connection to " + server + ": " + link.failure());
+  }
+}

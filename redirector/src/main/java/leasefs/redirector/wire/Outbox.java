@@ -1,0 +1,258 @@
+package leasefs.redirector.wire;
+
+import java.net.ProtocolException;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Every request from {@code send} to its reply: which goes next, under which header. It does no I/O
+ * and calls nothing outside, so its monitor is the innermost lock.
+ */
+final class Outbox {
+  /** How many small requests may pass a waiting bulk one, which could otherwise wait for ever. */
+  private static final int MAX_OVERTAKING = 64;
+
+  private final ArrayDeque<Call> cancels = new ArrayDeque<>();
+  private final ArrayDeque<Call> urgent = new ArrayDeque<>();
+  private final ArrayDeque<Call> small = new ArrayDeque<>();
+  private final ArrayDeque<Call> bulk = new ArrayDeque<>();
+  private final ArrayDeque<Call> withdrawn = new ArrayDeque<>();
+  private final Map<Long, Call> inFlight = new LinkedHashMap<>();
+  private final Credits credits;
+  private final boolean multiCredit;
+  private volatile Terms terms;
+  private int overtaken;
+  private boolean drained;
+  private long sent;
+
+  Outbox(Credits credits, boolean multiCredit, Terms terms) {
+    this.credits = credits;
+    this.multiCredit = multiCredit;
+    this.terms = terms;
+  }
+
+  Terms terms() {
+    return terms;
+  }
+
+  void agree(Terms agreed) {
+    terms = agreed;
+  }
+
+  synchronized int largestPayload() {
+    return multiCredit ? credits.largestPayload() : Credits.BYTES_EACH;
+  }
+
+  synchronized long sent() {
+    return sent;
+  }
+
+  /** Queues a chain. False if the connection has ended, in which case nothing will answer it. */
+  synchronized boolean add(Call head) {
+    if (!drained) {
+      (head.is(Command.OPLOCK_BREAK) ? urgent : head.isBulk() ? bulk : small).add(head);
+      for (Call part = head; part != null; part = part.next) {
+        if (part.request.cancelled) {
+          withdraw(part);
+        }
+      }
+    }
+    return !drained;
+  }
+
+  /** Queues the rest of a chain that is under way, ahead of what was sent after it. */
+  synchronized void resume(Call head) {
+    (head.request.cancelled && !head.is(Command.CLOSE) ? withdrawn : small).addFirst(head);
+  }
+
+  /** Queues an ECHO that may take the reserved credit. */
+  synchronized void probe() {
+    if (urgent.isEmpty()) {
+      urgent.add(Call.of(Requests.echo(), terms));
+    }
+  }
+
+  synchronized boolean hasQueued() {
+    return !(cancels.isEmpty() && urgent.isEmpty() && small.isEmpty() && bulk.isEmpty());
+  }
+
+  /** Whether a request waits for credits that no reply under way will bring. */
+  synchronized boolean isStarved() {
+    Call head = lane().peek();
+    return head != null && !credits.areOwed() && !credits.cover(head.charge(), false);
+  }
+
+  /** Whether {@link #next} would give a frame of some size. */
+  synchronized boolean isReady() {
+    Call head = lane().peek();
+    return !cancels.isEmpty() || (head != null && isAffordable(head));
+  }
+
+  /** Takes the next frame's first call, if credits allow and the frame is no larger than this. */
+  synchronized @Nullable Call next(int maxBytes) {
+    if (!cancels.isEmpty()) {
+      return cancels.poll();
+    }
+    ArrayDeque<Call> lane = lane();
+    Call head = lane.peek();
+    if (head == null || !isAffordable(head)) {
+      return null;
+    }
+    int bytes = 0;
+    for (Call part = head; part != null; part = part.nextInFrame()) {
+      bytes += part.size();
+    }
+    if (bytes > maxBytes) {
+      return null;
+    }
+    lane.remove();
+    overtaken = lane == bulk || bulk.isEmpty() ? 0 : overtaken + 1;
+    boolean behindCreate = false;
+    for (Call part = head; part != null; part = part.nextInFrame()) {
+      part.behindCreate = behindCreate;
+      dispatch(part, part != head);
+      behindCreate |= part.is(Command.CREATE);
+    }
+    return head;
+  }
+
+  /** The call that a reply answers. */
+  synchronized Call find(Header reply) throws ProtocolException {
+    Call call = inFlight.get(reply.messageId());
+    if (call == null || call.request.command.code != reply.command()) {
+      throw new ProtocolException("a reply to no request of ours");
+    }
+    return call;
+  }
+
+  /** Takes in a reply's credits; after a final reply the call is no longer in flight. */
+  synchronized void settle(Call call, Header reply) {
+    credits.settle(call, reply.credits());
+    if (reply.isInterim()) {
+      call.asyncId = reply.route();
+    } else {
+      inFlight.remove(reply.messageId());
+    }
+  }
+
+  /** Queues a CANCEL for a call in flight. For a queued one, withdraws its chain. */
+  synchronized void cancel(Call call) {
+    if (call.header == null) {
+      withdraw(call);
+      return;
+    }
+    Header original = call.header;
+    // Only once: a second CANCEL would repeat the nonce of an AES-GMAC signature.
+    if (inFlight.containsKey(original.messageId()) && !call.cancelSent) {
+      call.cancelSent = true;
+      Call cancel = Call.of(SessionMessages.bare(Command.CANCEL, "cancel " + call.what()), terms);
+      Long asyncId = call.asyncId;
+      cancel.header =
+          new Header(
+              /* charge= */ 0,
+              /* status= */ 0,
+              Command.CANCEL.code,
+              /* credits= */ 0,
+              asyncId == null ? 0 : Header.ASYNC,
+              /* next= */ 0,
+              original.messageId(),
+              asyncId == null ? original.route() : asyncId,
+              original.sessionId());
+      cancels.add(cancel);
+    }
+  }
+
+  /** A chain that was cancelled before it was sent, for the reader to fail. */
+  synchronized @Nullable Call nextWithdrawn() {
+    return withdrawn.poll();
+  }
+
+  /** Refuses all further calls, and returns those that have no reply, oldest first. */
+  synchronized List<Call> drain() {
+    drained = true;
+    List<Call> open = new ArrayList<>();
+    for (Call call : inFlight.values()) {
+      open.add(call);
+      addChain(open, call.joined ? null : call.next);
+    }
+    inFlight.clear();
+    cancels.clear();
+    for (ArrayDeque<Call> lane : List.of(withdrawn, urgent, small, bulk)) {
+      while (!lane.isEmpty()) {
+        addChain(open, lane.poll());
+      }
+    }
+    return open;
+  }
+
+  private static void addChain(List<Call> calls, @Nullable Call head) {
+    for (Call part = head; part != null; part = part.next) {
+      calls.add(part);
+    }
+  }
+
+  private void withdraw(Call call) {
+    for (ArrayDeque<Call> lane : List.of(urgent, small, bulk)) {
+      for (Call head : lane) {
+        for (Call part = head; part != null; part = part.next) {
+          if (part == call) {
+            lane.remove(head);
+            withdrawn.add(head);
+            return;
+          }
+        }
+      }
+    }
+  }
+
+  private ArrayDeque<Call> lane() {
+    if (!urgent.isEmpty()) {
+      return urgent;
+    }
+    return !bulk.isEmpty() && (small.isEmpty() || overtaken >= MAX_OVERTAKING) ? bulk : small;
+  }
+
+  /** Decides whether the chain travels whole or its head alone, and whether credits cover that. */
+  private boolean isAffordable(Call head) {
+    int charge = 0;
+    int behindCreate = 0;
+    boolean createSeen = false;
+    boolean oneFile = true;
+    for (Call part = head; part != null; part = part.next) {
+      charge += part.charge();
+      behindCreate += createSeen ? part.charge() : 0;
+      createSeen |= part.is(Command.CREATE);
+      // In a related compound a server uses the first handle, whatever a later part names.
+      HandleId named = part.inherits ? null : part.request.handle;
+      oneFile &= part == head || named == null || (!createSeen && named.equals(head.handle));
+    }
+    boolean whole = oneFile && credits.allowCompound(charge, behindCreate);
+    for (Call part = head; part != null; part = part.next) {
+      part.joined = whole && part.next != null;
+    }
+    return credits.cover(whole ? charge : head.charge(), !urgent.isEmpty());
+  }
+
+  private void dispatch(Call call, boolean related) {
+    Terms now = terms;
+    Integer otherTree = call.request.otherTree;
+    boolean dfs = call.is(Command.CREATE) && !now.dfsRoot().isEmpty();
+    call.header =
+        new Header(
+            multiCredit ? call.charge() : 0,
+            /* status= */ 0,
+            call.request.command.code,
+            credits.toAsk(call.charge()),
+            (related ? Header.RELATED : 0) | (dfs ? Header.DFS : 0),
+            call.joined ? Out.aligned(call.size()) : 0,
+            credits.spend(call),
+            Header.routeTo(otherTree == null ? now.treeId() : otherTree),
+            now.server().sessionId());
+    inFlight.put(call.header.messageId(), call);
+    sent++;
+  }
+}

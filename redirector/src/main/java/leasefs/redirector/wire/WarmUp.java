@@ -1,0 +1,56 @@
+package leasefs.redirector.wire;
+
+import java.net.ProtocolException;
+import java.security.GeneralSecurityException;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Makes the JIT compile a cipher, once in a process and in the background. Until then the JDK's AES
+ * runs without the processor's instructions, some fifty times slower, and large messages alone
+ * would not make enough calls to get there.
+ */
+final class WarmUp {
+  private static final Logger log = LoggerFactory.getLogger(WarmUp.class);
+
+  /** The optimising compiler takes on a method after about 15,000 calls. */
+  private static final int ROUNDS = 20_000;
+
+  private static final int MESSAGE_SIZE = Header.SIZE + Aes.BLOCK + 1;
+  private static final Set<Enum<?>> started = ConcurrentHashMap.newKeySet();
+
+  private WarmUp() {}
+
+  /** Takes a {@link Signer.Kind} or a {@link Sealer.Kind}. */
+  static void start(Enum<?> kind) {
+    if (started.add(kind)) {
+      Thread thread = new Thread(() -> run(kind), "leasefs-warm-up");
+      thread.setDaemon(true);
+      thread.start();
+    }
+  }
+
+  private static void run(Enum<?> kind) {
+    byte[] key = new byte[Aes.BLOCK];
+    Out message = new Out().zeros(MESSAGE_SIZE);
+    try {
+      if (kind instanceof Signer.Kind signing) {
+        Signer signer = Signer.of(signing, key);
+        for (int i = 0; i < ROUNDS; i++) {
+          signer.sign(new Header(0, 0, 0, 0, 0, 0, i, 0, 0), message.array(), 0, MESSAGE_SIZE);
+        }
+      } else {
+        Sealer sealer = Sealer.of((Sealer.Kind) kind, key);
+        Out frame = new Out();
+        for (int i = 0; i < ROUNDS; i++) {
+          sealer.seal(i, /* sessionId= */ 0, message, frame);
+          sealer.open(/* sessionId= */ 0, frame, message);
+        }
+      }
+    } catch (GeneralSecurityException | ProtocolException e) {
+      log.warn("cannot warm up {}", kind, e);
+    }
+  }
+}
