@@ -120,10 +120,8 @@ final class LoginTransport implements TransportLayer<SMBPacket<?, ?>> {
     if (options.protection() != Protection.PLAIN) {
       fields.put(SECURITY_MODE_AT, SIGNING_REQUIRED);
     }
-    return fields
-        .putInt(CAPABILITIES_AT, CAP_DFS)
-        .putLong(PREVIOUS_SESSION_AT, previousSessionId)
-        .array();
+    fields.putInt(CAPABILITIES_AT, CAP_DFS).putLong(PREVIOUS_SESSION_AT, previousSessionId);
+    return request;
   }
 
   private byte[] exchange(byte[] request) throws IOException {

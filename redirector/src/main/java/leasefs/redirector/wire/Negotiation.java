@@ -72,7 +72,8 @@ record Negotiation(
       out.align().u16(SIGNING_CAPABILITIES).u16(/* DataLength */ 6).i32(/* Reserved */ 0);
       out.u16(/* SigningAlgorithmCount */ 2).u16(AES_GMAC).u16(AES_CMAC);
     }
-    ByteBuffer fields = fields(out.toArray());
+    byte[] widened = out.toArray();
+    ByteBuffer fields = fields(widened);
     if (offered.contains(Dialect.SMB_3_1_1)) {
       fields.putShort(CONTEXT_COUNT_AT, (short) (fields.getShort(CONTEXT_COUNT_AT) + 1));
       // smbj gets this wrong when the dialects end on a boundary.
@@ -83,12 +84,13 @@ record Negotiation(
     if (stock != 0) {
       fields.putInt(CAPABILITIES_AT, stock | CAP_DFS | CAP_LEASING | CAP_DIRECTORY_LEASING);
     }
-    return fields.array();
+    return widened;
   }
 
   /** The reply without the signing context, which smbj would refuse, and no longer than it was. */
   static byte[] narrow(byte[] reply) throws ProtocolException {
-    ByteBuffer fields = fields(reply.clone());
+    byte[] narrowed = reply.clone();
+    ByteBuffer fields = fields(narrowed);
     int at = fields.getInt(REPLY_CONTEXT_OFFSET_AT);
     short kept = 0;
     for (In context : contexts(reply)) {
@@ -98,7 +100,8 @@ record Negotiation(
         kept++;
       }
     }
-    return fields.putShort(REPLY_CONTEXT_COUNT_AT, kept).array();
+    fields.putShort(REPLY_CONTEXT_COUNT_AT, kept);
+    return narrowed;
   }
 
   static Negotiation read(byte[] request, byte[] reply, Set<Dialect> offered)
