@@ -1,0 +1,143 @@
+package leasefs.tools.control;
+
+import java.io.Closeable;
+import java.io.EOFException;
+import java.io.IOException;
+import java.net.SocketException;
+import java.net.UnixDomainSocketAddress;
+import java.nio.channels.ClosedChannelException;
+import java.nio.channels.SocketChannel;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Future;
+import java.util.concurrent.TimeUnit;
+import leasefs.tools.options.Environment;
+import org.jspecify.annotations.Nullable;
+
+/** Puts one request to a mount. */
+public final class ControlClient implements Closeable {
+  /** A mount greets and reports without asking the server, so only a stuck one takes this long. */
+  private static final Duration PATIENCE = Duration.ofSeconds(10);
+
+  /** No process serves the mount, or the one that does is stuck. */
+  public static final class UnreachableException extends IOException {
+    private static final long serialVersionUID = 1L;
+
+    private UnreachableException(Mounted mount, String state) {
+      super("the process of " + mount.folder() + " " + state);
+    }
+  }
+
+  private interface Exchange<T> {
+    T run() throws IOException;
+  }
+
+  private final Mounted mount;
+  private final Link link;
+
+  private ControlClient(Mounted mount, Link link) {
+    this.mount = mount;
+    this.link = link;
+  }
+
+  /** Whether this user may control the mount. */
+  public static boolean mayControl(Mounted mount) throws IOException {
+    int uid = Environment.current().uid();
+    return uid == 0 || uid == mount.owner();
+  }
+
+  public static ControlClient connect(Mounted mount) throws IOException {
+    if (!mayControl(mount)) {
+      throw new IOException(mount.folder() + " was mounted by another user: ask them, or root");
+    }
+    for (Path socket : SocketPaths.existing(mount)) {
+      try {
+        return new ControlClient(
+            mount, new Link(SocketChannel.open(UnixDomainSocketAddress.of(socket))));
+      } catch (SocketException nobodyListens) {
+        // It may be in the next place.
+      }
+    }
+    throw new UnreachableException(mount, "is gone: unmount it, or mount again");
+  }
+
+  public Report status() throws IOException {
+    ask(Link.Request.STATUS);
+    return promptly(
+        () -> {
+          checkAnswer();
+          return new Report(
+              mount.folder(), link.in.readLong(), link.read(), StatusCodec.read(link));
+        });
+  }
+
+  /** Waits as long as the server takes. */
+  public void sync() throws IOException {
+    ask(Link.Request.SYNC);
+    checkAnswer();
+  }
+
+  /** See {@link Controlled#unmount}. On success, returns once the mount's process has ended. */
+  public void unmount(boolean force) throws IOException {
+    ask(force ? Link.Request.FORCE_UNMOUNT : Link.Request.UNMOUNT);
+    checkAnswer();
+    link.in.readAllBytes();
+  }
+
+  /** Returns once the mount is tracing. Its lines come from {@link #nextLine}. */
+  public void startTrace() throws IOException {
+    ask(Link.Request.TRACE);
+    checkAnswer();
+  }
+
+  /** A line of the trace; an empty one at each pause, and null once the mount has ended. */
+  public @Nullable String nextLine() throws IOException {
+    try {
+      return link.read();
+    } catch (EOFException ended) {
+      return null;
+    }
+  }
+
+  private void ask(Link.Request request) throws IOException {
+    if (!promptly(link::read).equals(Link.GREETING)) {
+      throw new IOException(
+          "another version of leasefs serves " + mount.folder() + ": use umount, and mount again");
+    }
+    link.send(request.name());
+  }
+
+  private void checkAnswer() throws IOException {
+    String failure;
+    try {
+      failure = link.read();
+    } catch (EOFException | SocketException e) {
+      throw new IOException("the process of " + mount.folder() + " ended without an answer", e);
+    }
+    if (!failure.isEmpty()) {
+      throw new IOException(failure);
+    }
+  }
+
+  private <T> T promptly(Exchange<T> exchange) throws IOException {
+    Thread caller = Thread.currentThread();
+    CompletableFuture<Void> deadline = new CompletableFuture<>();
+    Future<?> alarm = deadline.thenRun(caller::interrupt);
+    deadline.completeOnTimeout(null, PATIENCE.toMillis(), TimeUnit.MILLISECONDS);
+    try {
+      return exchange.run();
+    } catch (ClosedChannelException | EOFException | SocketException e) {
+      throw new UnreachableException(mount, "does not answer");
+    } finally {
+      alarm.cancel(false);
+      deadline.cancel(false);
+      Thread.interrupted();
+    }
+  }
+
+  @Override
+  public void close() throws IOException {
+    link.close();
+  }
+}

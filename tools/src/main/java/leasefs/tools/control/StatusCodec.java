@@ -1,0 +1,76 @@
+package leasefs.tools.control;
+
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import leasefs.redirector.Dialect;
+import leasefs.redirector.Protection;
+import leasefs.redirector.Rights;
+import leasefs.redirector.ShareAddress;
+import leasefs.redirector.Status;
+
+/** Carries a {@link Status} over a link, in the order of its components. */
+final class StatusCodec {
+  private StatusCodec() {}
+
+  static void write(Link link, Status status) throws IOException {
+    link.write(status.address().host());
+    link.out.writeInt(status.address().port());
+    link.write(status.address().share());
+    link.write(status.address().folder());
+    link.write(status.dialect().name());
+    link.write(status.protection().name());
+    link.out.writeBoolean(status.connected());
+    link.out.writeBoolean(status.watched());
+    link.out.writeLong(status.reconnects());
+    link.out.writeLong(status.requests());
+    link.out.writeLong(status.requestsSaved());
+    link.out.writeLong(status.readHits());
+    link.out.writeLong(status.readMisses());
+    link.out.writeLong(status.breaks());
+    link.out.writeLong(status.cachedBytes());
+    link.out.writeLong(status.dirtyBytes());
+    link.out.writeInt(status.files().size());
+    for (Status.File file : status.files()) {
+      link.write(file.path());
+      link.out.writeBoolean(file.rights().read());
+      link.out.writeBoolean(file.rights().write());
+      link.out.writeBoolean(file.rights().handle());
+      link.out.writeInt(file.opens());
+      link.out.writeLong(file.dirtyBytes());
+      link.out.writeInt(file.locks());
+    }
+  }
+
+  static Status read(Link link) throws IOException {
+    return new Status(
+        new ShareAddress(link.read(), link.in.readInt(), link.read(), link.read()),
+        Dialect.valueOf(link.read()),
+        Protection.valueOf(link.read()),
+        link.in.readBoolean(),
+        link.in.readBoolean(),
+        link.in.readLong(),
+        link.in.readLong(),
+        link.in.readLong(),
+        link.in.readLong(),
+        link.in.readLong(),
+        link.in.readLong(),
+        link.in.readLong(),
+        link.in.readLong(),
+        readFiles(link));
+  }
+
+  private static List<Status.File> readFiles(Link link) throws IOException {
+    List<Status.File> files = new ArrayList<>();
+    for (int left = link.in.readInt(); left > 0; left--) {
+      files.add(
+          new Status.File(
+              link.read(),
+              new Rights(link.in.readBoolean(), link.in.readBoolean(), link.in.readBoolean()),
+              link.in.readInt(),
+              link.in.readLong(),
+              link.in.readInt()));
+    }
+    return files;
+  }
+}
