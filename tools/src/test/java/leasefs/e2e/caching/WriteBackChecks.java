@@ -1,0 +1,53 @@
+package leasefs.e2e.caching;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.util.ArrayList;
+import java.util.List;
+import leasefs.fixtures.Command;
+import leasefs.fixtures.Message;
+import leasefs.fixtures.Running;
+import org.junit.jupiter.api.Test;
+
+/** What holds wherever the server grants the write right. */
+interface WriteBackChecks extends Staged {
+  /** On a busy machine the write-back timer may fire before smbclient has started. */
+  int TRIES = 5;
+
+  @Test
+  default void unclosedBytesReachAnotherClientBetweenBreakAndAcknowledgement() {
+    List<String> events = List.of();
+    for (int i = 0; i < TRIES && (events.isEmpty() || !events.get(0).equals("break")); i++) {
+      events = eventsWhileAnotherClientReadsUnclosedBytes();
+    }
+    // Samba sends breaks in the clear, and all else is then a frame of unknown content.
+    assertThat(String.join(" ", events))
+        .matches(
+            stage().isEncrypted()
+                ? "break( encrypted){2,}.*"
+                : "break( write)+ acknowledgement( break| acknowledgement)*");
+  }
+
+  private List<String> eventsWhileAnotherClientReadsUnclosedBytes() {
+    String file = stage().newFile();
+    try (Running writer = stage().writeWithoutClosing(file, "not yet closed")) {
+      stage().rig.relay().reset();
+      assertThat(stage().other.smbclient("get " + file + " -")).isEqualTo("not yet closed");
+      assertThat(writer.isAlive()).isTrue();
+      List<String> events = new ArrayList<>();
+      for (Message message : stage().rig.relay().traffic().messages()) {
+        boolean ours = stage().isEncrypted() || message.file().equals(file);
+        if (ours && message.isBreak()) {
+          events.add("break");
+        } else if (ours && message.isRequest(Command.WRITE)) {
+          events.add("write");
+        } else if (ours && message.isAcknowledgement()) {
+          events.add("acknowledgement");
+        } else if (message.isRequest(Command.ENCRYPTED)) {
+          events.add("encrypted");
+        }
+      }
+      return events;
+    }
+  }
+}
