@@ -3,6 +3,7 @@ package leasefs.fuse;
 import static leasefs.fuse.Native.MEMORY;
 
 import java.time.Instant;
+import java.time.temporal.ChronoUnit;
 import leasefs.redirector.Attributes;
 import leasefs.redirector.Changes;
 import leasefs.redirector.Errno;
@@ -39,13 +40,14 @@ final class AttributeCalls {
   }
 
   /**
-   * (node). The kernel asks this before every read from its pages, unless it has a valid answer.
+   * (node, info or null). The kernel asks this before every read from its pages, unless it has a
+   * valid answer.
    */
   void get(Request request) throws ShareException {
     Inode inode = mounted.inodes().get(request, 1);
     Attributes attributes = share.attributes(inode.node);
     // After either notice the kernel passes this reply to the program, and keeps nothing of it.
-    switch (inode.pages.beforeShowing(attributes)) {
+    switch (inode.pages.beforeShowing(attributes, request.word(2) == 0)) {
       case DROP -> {
         mounted.notifier().dropPages(inode.node);
         mounted.cache().grow(inode, attributes.size());
@@ -111,7 +113,7 @@ final class AttributeCalls {
     if (!size && !accessed && !modified && !mode) {
       return null;
     }
-    long now = java.time.temporal.ChronoUnit.NANOS.between(Instant.EPOCH, Instant.now());
+    long now = ChronoUnit.NANOS.between(Instant.EPOCH, Instant.now());
     long accessTime = has(fields, ACCESSED_NOW) ? now : Stat.accessed(wanted);
     long modifyTime = has(fields, MODIFIED_NOW) ? now : Stat.modified(wanted);
     return new Changes(

@@ -51,9 +51,9 @@ final class DataCalls {
     } else {
       // The kernel put the bytes in the wrong page, and keeps that locked until it has the reply.
       handle.inode.pages.dropped(0);
-      mounted.cache().grow(handle.inode, offset + size);
       request.reply(LibFuse.REPLY_WRITE, size);
       mounted.notifier().dropPages(handle.inode.node);
+      mounted.cache().grow(handle.inode, offset + size);
     }
   }
 

@@ -41,6 +41,7 @@ public final class FuseMount {
     workers = new Workers(session, new Dispatcher(mounted), ended::countDown);
     if (device != null) {
       MountTable.raiseReadAhead(device);
+      Watchdog.start(device, session.destroyed);
     }
     share.listen(cache);
     workers.addReceiver();

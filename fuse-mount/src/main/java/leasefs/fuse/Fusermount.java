@@ -2,6 +2,7 @@ package leasefs.fuse;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import java.io.File;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.file.Path;
@@ -17,7 +18,7 @@ final class Fusermount {
   static Path locate() throws IOException {
     for (String folder :
         ("/usr/bin:/bin:" + System.getenv().getOrDefault("PATH", "")).split(":", -1)) {
-      if (folder.startsWith("/") && new java.io.File(folder, "fusermount3").canExecute()) {
+      if (folder.startsWith("/") && new File(folder, "fusermount3").canExecute()) {
         return Path.of(folder, "fusermount3");
       }
     }
@@ -28,7 +29,7 @@ final class Fusermount {
     // Java would pass an argument through the locale's charset; xargs passes the bytes.
     ProcessBuilder command =
         new ProcessBuilder("xargs", "-0", locate().toString(), lazy ? "-uz" : "-u", "--")
-            .directory(new java.io.File("/"))
+            .directory(new File("/"))
             .redirectErrorStream(true);
     command.environment().put("LC_ALL", "C");
     Process process = command.start();

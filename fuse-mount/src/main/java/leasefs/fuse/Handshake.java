@@ -2,6 +2,7 @@ package leasefs.fuse;
 
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
 
 /**
  * Answers the kernel's INIT. Older libfuse cannot ask for two of the features, so this sends the
@@ -78,8 +79,8 @@ final class Handshake {
   }
 
   private static void reply(Session session, long unique, long flags) throws IOException {
-    long reply = Native.allocate(REPLY_SIZE);
-    Native.view(reply, REPLY_SIZE)
+    ByteBuffer reply = ByteBuffer.allocate(REPLY_SIZE).order(ByteOrder.nativeOrder());
+    reply
         .putInt(REPLY_SIZE)
         .putInt(0) // error
         .putLong(unique)
@@ -94,8 +95,7 @@ final class Handshake {
         .putShort((short) (MAX_TRANSFER / SMALLEST_PAGE))
         .putShort((short) 0) // map_alignment
         .putInt((int) (flags >>> Integer.SIZE));
-    int errno = LibC.write((int) LibFuse.SESSION_FD.call(session.address()), reply, REPLY_SIZE);
-    Native.MEMORY.freeMemory(reply);
+    int errno = LibC.write(session.descriptor(), reply, 0);
     if (errno != 0) {
       throw new IOException("the kernel refused the FUSE handshake with errno " + errno);
     }

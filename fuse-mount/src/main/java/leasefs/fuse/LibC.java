@@ -1,12 +1,16 @@
 package leasefs.fuse;
 
 import com.kenai.jffi.Library;
+import java.nio.ByteBuffer;
 
 /** The few system calls that Java lacks. Each that can fail returns 0 or an errno. */
 final class LibC {
   static final int MAY_EXECUTE = 1;
   static final int MAY_WRITE = 2;
   static final int MAY_READ = 4;
+
+  /** {@code struct iovec}: an address and a length. */
+  static final int IOVEC_SIZE = 2 * Native.WORD;
 
   private static final int O_CLOEXEC = 0x80000;
   private static final int MNT_FORCE = 1;
@@ -17,7 +21,7 @@ final class LibC {
   private static final Native.Function ACCESS = new Native.Function(C, "access", 2);
   private static final Native.Function OPEN = new Native.Function(C, "open", 2);
   private static final Native.Function CLOSE = new Native.Function(C, "close", 1);
-  private static final Native.Function WRITE = new Native.Function(C, "write", 3);
+  private static final Native.Function WRITEV = new Native.Function(C, "writev", 3);
   private static final Native.Function UMOUNT = new Native.Function(C, "umount2", 2);
   private static final Native.Function GETEUID = new Native.Function(C, "geteuid", 0);
   private static final Native.Function SETSID = new Native.Function(C, "setsid", 0);
@@ -46,8 +50,18 @@ final class LibC {
     }
   }
 
-  static int write(int descriptor, long address, int size) {
-    return errnoOf(WRITE.call(descriptor, address, size));
+  /** Writes one message: all of a buffer, then so many that cannot be read. */
+  static int write(int descriptor, ByteBuffer message, int unreadable) {
+    int size = message.capacity();
+    long vector = Native.allocate(2L * IOVEC_SIZE + size);
+    long bytes = vector + 2 * IOVEC_SIZE;
+    Native.view(bytes, size).put(0, message, 0, size);
+    Native.MEMORY.putLong(vector, bytes);
+    Native.MEMORY.putLong(vector + Native.WORD, size);
+    Native.MEMORY.putLong(vector + IOVEC_SIZE + Native.WORD, unreadable);
+    int errno = errnoOf(WRITEV.call(descriptor, vector, 2));
+    Native.MEMORY.freeMemory(vector);
+    return errno;
   }
 
   /** Detaches a mount and fails every call that is in it or comes later. Only root may. */

@@ -45,7 +45,6 @@ final class LibFuse {
 
   static final Native.Function NOTIFY_INVAL_INODE = bind("fuse_lowlevel_notify_inval_inode", 4);
   static final Native.Function NOTIFY_INVAL_ENTRY = bind("fuse_lowlevel_notify_inval_entry", 4);
-  static final Native.Function NOTIFY_STORE = bind("fuse_lowlevel_notify_store", 5);
 
   private LibFuse() {}
 

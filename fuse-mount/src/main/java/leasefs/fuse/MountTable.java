@@ -45,8 +45,12 @@ final class MountTable {
 
   /** Fails every call in a mount, now and later. Its owner may, where fusectl is mounted. */
   static void abort(String device) {
-    String minor = device.substring(device.indexOf(':') + 1);
-    tryToWrite(Path.of("/sys/fs/fuse/connections", minor, "abort"), 1);
+    tryToWrite(Path.of("/sys/fs/fuse/connections", connection(device), "abort"), 1);
+  }
+
+  /** The number under which fusectl lists a device. */
+  static String connection(String device) {
+    return device.substring(device.indexOf(':') + 1);
   }
 
   private static void tryToWrite(Path control, int value) {

@@ -1,10 +1,11 @@
 package leasefs.fuse;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
-import static leasefs.fuse.Native.MEMORY;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import com.google.errorprone.annotations.concurrent.GuardedBy;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
 import java.time.Duration;
 import java.util.concurrent.TimeUnit;
 import leasefs.redirector.Node;
@@ -13,8 +14,10 @@ import leasefs.redirector.Node;
 final class Notifier {
   private static final long ATTRIBUTES_ONLY = -1;
 
-  /** {@code struct fuse_bufvec} with one buffer. */
-  private static final int BUFVEC_SIZE = 128;
+  private static final int NOTIFY_STORE = 4;
+
+  /** {@code struct fuse_out_header} and {@code struct fuse_notify_store_out}. */
+  private static final int STORE_SIZE = 16 + 24;
 
   private final Session session;
 
@@ -51,12 +54,24 @@ final class Notifier {
     }
   }
 
-  /** Raises the kernel's size of a file, by storing no bytes at its end. Never blocks. */
+  /**
+   * Raises the kernel's size of a file. It waits for reads and writes of the last page.
+   *
+   * <p>Only a notice that stores data can do that. This one offers a last byte that cannot be read:
+   * the kernel takes the size, then fails to copy, so no page gets a byte that may be out of date.
+   */
   void grow(Node file, long size) {
-    long nothing = Native.allocate(BUFVEC_SIZE);
-    MEMORY.putLong(nothing, 1);
-    send(LibFuse.NOTIFY_STORE, file, size, nothing);
-    MEMORY.freeMemory(nothing);
+    if (size == 0 || !begin()) {
+      return;
+    }
+    try {
+      ByteBuffer notice = ByteBuffer.allocate(STORE_SIZE).order(ByteOrder.nativeOrder());
+      notice.putInt(STORE_SIZE + 1).putInt(NOTIFY_STORE).putLong(0);
+      notice.putLong(file.id()).putLong(size - 1).putInt(1);
+      LibC.write(session.descriptor(), notice, 1);
+    } finally {
+      end();
+    }
   }
 
   /** Waits for notices under way: a process that exits during one cannot be killed. */
@@ -74,11 +89,7 @@ final class Notifier {
       return 0;
     }
     try {
-      long address = session.address();
-      return (int)
-          (notice == LibFuse.NOTIFY_STORE
-              ? notice.call(address, node.id(), first, second, /* flags */ 0)
-              : notice.call(address, node.id(), first, second));
+      return (int) notice.call(session.address(), node.id(), first, second);
     } finally {
       end();
     }

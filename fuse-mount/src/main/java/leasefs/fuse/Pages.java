@@ -63,11 +63,13 @@ final class Pages {
     return opens > 0;
   }
 
-  synchronized Step beforeShowing(Attributes attributes) {
+  /** {@code forStat} tells stat from the questions that precede a read or a seek. */
+  synchronized Step beforeShowing(Attributes attributes, boolean forStat) {
     if (isSuspect(attributes)) {
       // A drop makes the kernel ignore the reply, and only a reply can lower its size. When that
       // happens it drops the pages by itself.
-      return attributes.size() < size ? Step.NONE : Step.DROP;
+      boolean shrank = attributes.size() < size;
+      return shrank || (forStat && attributes.generation() == 0) ? Step.NONE : Step.DROP;
     }
     if (worthSparing > 0 && attributes.size() == size) {
       worthSparing--;

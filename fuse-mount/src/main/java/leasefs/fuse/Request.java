@@ -15,7 +15,6 @@ import org.jspecify.annotations.Nullable;
 /** The request that a worker is serving: its arguments, and the means to answer it once. */
 final class Request implements AutoCloseable {
   private static final int SCRATCH_SIZE = 4096;
-  private static final int IOVEC_SIZE = 2 * Native.WORD;
 
   private final Inbox inbox;
   private long scratch = Native.allocate(SCRATCH_SIZE);
@@ -147,7 +146,7 @@ final class Request implements AutoCloseable {
 
   /** Answers with the remaining bytes of direct buffers, without copying them. */
   void replyParts(List<ByteBuffer> parts) {
-    long vector = scratch((long) parts.size() * IOVEC_SIZE);
+    long vector = scratch((long) parts.size() * LibC.IOVEC_SIZE);
     long next = vector;
     for (ByteBuffer part : parts) {
       if (!part.isDirect()) {
@@ -155,7 +154,7 @@ final class Request implements AutoCloseable {
       }
       MEMORY.putLong(next, MEMORY.getDirectBufferAddress(part) + part.position());
       MEMORY.putLong(next + Native.WORD, part.remaining());
-      next += IOVEC_SIZE;
+      next += LibC.IOVEC_SIZE;
     }
     try {
       reply(LibFuse.REPLY_IOV, vector, parts.size());

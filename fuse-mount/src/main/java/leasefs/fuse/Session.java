@@ -6,6 +6,7 @@ import static leasefs.fuse.Native.MEMORY;
 import java.io.IOException;
 import java.util.List;
 import java.util.Set;
+import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.regex.Pattern;
 import leasefs.redirector.Printable;
@@ -23,6 +24,9 @@ final class Session {
   /** Flags that some libfuse refuses. They change nothing here: the server keeps the times. */
   private static final Pattern TIME_FLAGS =
       Pattern.compile("(no)?(rel|dir|strict)atime|(no)?lazytime");
+
+  /** Opens when the session is gone, and with it every notice. */
+  final CountDownLatch destroyed = new CountDownLatch(1);
 
   private final long address;
   private final AtomicInteger users = new AtomicInteger(1);
@@ -51,6 +55,11 @@ final class Session {
     return address;
   }
 
+  /** The connection to the kernel, for the two messages that libfuse cannot send. */
+  int descriptor() {
+    return (int) LibFuse.SESSION_FD.call(address);
+  }
+
   /** Makes the caller a user, unless the session is gone. */
   boolean retain() {
     for (int count = users.get(); count > 0; count = users.get()) {
@@ -64,6 +73,7 @@ final class Session {
   void release() {
     if (users.decrementAndGet() == 0) {
       LibFuse.SESSION_DESTROY.call(address);
+      destroyed.countDown();
     }
   }
 
