@@ -54,6 +54,7 @@ final class Pages {
   synchronized void close(long openedUnder, boolean cached) {
     opens--;
     cachedOpens -= cached ? 1 : 0;
+    worthSparing = 0; // Once the writing is over, sparing would only put off the same drop.
     if (opens == 0 && generation != 0) {
       generation = openedUnder;
     }

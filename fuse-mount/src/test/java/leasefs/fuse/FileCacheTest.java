@@ -161,6 +161,14 @@ final class FileCacheTest extends MountedShare {
     assertThat(script.count("read")).isEqualTo(reads);
   }
 
+  @Test
+  void aWrittenFileIsCachedAgainOnceItIsClosed() {
+    python.ask("put('f', 'x' * (8 << 20))");
+    Eventually.until("the file is closed", () -> script.count("close") == 1);
+    python.expect("{os.stat('f').st_size for _ in range(50)}", "{8388608}");
+    assertThat(script.count("attributes /f")).isEqualTo(1);
+  }
+
   @ParameterizedTest
   @ValueSource(longs = {0, 1})
   void anAppendLandsAfterWhatTheKernelHasNotSeen(long generation) {
