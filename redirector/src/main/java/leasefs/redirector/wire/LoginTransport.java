@@ -176,7 +176,8 @@ final class LoginTransport implements TransportLayer<SMBPacket<?, ?>> {
     System.arraycopy(reply, 0, shown, 0, reply.length);
   }
 
-  private static In token(byte[] reply) throws ProtocolException {
+  /** The security buffer of a SESSION_SETUP reply. */
+  static In token(byte[] reply) throws ProtocolException {
     In in = Reply.of(new In(reply)).expect(9);
     int offset = in.skip(/* SessionFlags */ 2).u16();
     return in.part(offset, in.u16());

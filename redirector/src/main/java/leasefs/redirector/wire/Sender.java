@@ -61,9 +61,12 @@ final class Sender implements Runnable {
 
   /** Once the link is closed: returns when no request's buffers will be touched again. */
   void stop() {
-    LockSupport.unpark(thread);
     turn.lock();
-    turn.unlock();
+    try {
+      LockSupport.unpark(thread);
+    } finally {
+      turn.unlock();
+    }
   }
 
   @Override
