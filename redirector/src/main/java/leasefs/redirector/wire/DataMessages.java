@@ -44,6 +44,9 @@ final class DataMessages {
             reply -> {
               Extent extent = extent(reply);
               checkCount(extent.length(), length);
+              if (extent.length() != 0 && extent.offset() < READ_DATA_AT) {
+                throw new ProtocolException("data that overlaps its header");
+              }
               // The reader may have put the data into the buffers straight from the socket.
               if (remaining(into) == length) {
                 In data = reply.body().part(extent.offset(), extent.length());
@@ -59,11 +62,7 @@ final class DataMessages {
 
   static Extent extent(Reply reply) throws ProtocolException {
     In in = reply.expect(17);
-    Extent extent = new Extent(in.u8(), in.skip(/* Reserved */ 1).i32());
-    if (extent.length() != 0 && extent.offset() < READ_DATA_AT) {
-      throw new ProtocolException("data that overlaps its header");
-    }
-    return extent;
+    return new Extent(in.u8(), in.skip(/* Reserved */ 1).i32());
   }
 
   static Request<Integer> write(HandleId handle, long offset, ByteBuffer[] buffers) {

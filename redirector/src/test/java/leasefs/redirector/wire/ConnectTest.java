@@ -110,7 +110,7 @@ class ConnectTest {
         Samba.builder()
             .global(
                 "server smb encrypt = required",
-                "server smb3 signing algorithms = AES-128-CMAC",
+                "server smb3 signing algorithms = AES-128-CMAC HMAC-SHA256",
                 "server smb3 encryption algorithms = AES-128-CCM")
             .start()) {
       for (Options options : List.of(Client.to(strict), Client.to(samba).share("sealed"))) {

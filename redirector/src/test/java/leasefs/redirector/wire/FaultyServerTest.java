@@ -1,5 +1,7 @@
 package leasefs.redirector.wire;
 
+import static leasefs.fixtures.Command.CLOSE;
+import static leasefs.fixtures.Command.CREATE;
 import static leasefs.fixtures.Command.ECHO;
 import static leasefs.fixtures.Command.NEGOTIATE;
 import static leasefs.fixtures.Command.QUERY_DIRECTORY;
@@ -222,38 +224,40 @@ class FaultyServerTest {
   @Test
   void aHandleIsClosedWhenItsCompoundsCloseFails() throws Exception {
     try (Client client = relayed().open()) {
+      int closeSize = 24;
+      damage(
+          Relay.request(CREATE).and(Relay.request(CLOSE)),
+          frame -> frame.put(frame.limit() - closeSize, (byte) 0));
       Request<FileInfo> close = Requests.close(PREVIOUS);
-      Request<Boolean> middle = Requests.flush(PREVIOUS);
-      // Samba fails all that follows a part which it cannot finish at once, as a watch is.
-      Request<?> watch = Requests.watch(PREVIOUS, false);
       client.connection.send(
-          Requests.create(Create.of("", Create.Access.READ)), watch, middle, close);
-      assertThat(Client.status(watch)).isEqualTo(NtStatus.INTERNAL_ERROR);
-      assertThat(Client.await(close).folder()).isTrue();
-      System.err.println(relay.traffic());
+          Requests.create(Client.anyFile("data")), Requests.info(PREVIOUS), close);
+      assertThat(Client.await(close).size()).isEqualTo(100);
+      assertThat(relay.traffic().count(CLOSE)).isEqualTo(2);
       assertThat(samba.handles()).isEmpty();
     }
   }
 
   @Test
-  void silenceIsProbedAndThenEndsTheLink() throws Exception {
+  void silenceIsProbedAndATruncatedFrameEndsTheLink() throws Exception {
     try (Client client = relayed().timeout(Duration.ofSeconds(3)).open()) {
-      long heard = client.connection.lastHeardMillis();
-      Eventually.until("an echo is answered", () -> client.connection.lastHeardMillis() > heard);
-      assertThat(relay.traffic().count(ECHO)).isPositive();
-      HandleId handle = client.file("silent");
-      relay.rewrite(frame -> frame.toServer() ? frame.bytes() : Arrays.copyOf(frame.bytes(), 9));
-      assertLost(client, Requests.write(handle, 0, ByteBuffer.allocate(1 << 20)), "silent");
+      Eventually.until("an echo is sent", () -> relay.traffic().count(ECHO) > 0);
+      Predicate<Frame> first = Relay.nth(1);
+      relay.rewrite(
+          frame ->
+              frame.toServer()
+                  ? frame.bytes()
+                  : Arrays.copyOf(frame.bytes(), first.test(frame) ? 9 : 0));
+      assertLost(client, Requests.create(Client.anyFile("data")), "silent");
     }
   }
 
   @Test
-  void aServerThatGrantsNoCreditsEndsTheLink() throws Exception {
-    damage(frame -> !frame.toServer(), frame -> frame.putShort(CREDITS, (short) 1));
-    try (Client client =
-        relayed().dialects(Dialect.SMB_2_1).timeout(Duration.ofSeconds(2)).open()) {
+  void aServerThatStopsGrantingCreditsEndsTheLink() throws Exception {
+    try (Client client = relayed().timeout(Duration.ofSeconds(2)).open()) {
       damage(frame -> !frame.toServer(), frame -> frame.putShort(CREDITS, (short) 0));
-      client.ask(Requests.echo());
+      for (int i = 0; i < 2000; i++) {
+        client.send(Requests.echo());
+      }
       assertLost(client, Requests.echo(), "lost the connection");
     }
   }

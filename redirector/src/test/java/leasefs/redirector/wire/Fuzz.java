@@ -16,6 +16,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Queue;
 import java.util.Random;
+import java.util.UUID;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
@@ -90,9 +91,11 @@ final class Fuzz implements AutoCloseable {
       relay.rewrite(
           frame ->
               !frame.toServer() && victim.test(frame) ? reframe(frame.bytes()) : frame.bytes());
-      Dialect dialect = Dialect.values()[random.nextInt(Dialect.values().length)];
+      Dialect dialect = anyOf(Dialect.values());
       Protection protection =
-          Protection.values()[random.nextInt(dialect == Dialect.SMB_3_1_1 ? 3 : 2)];
+          dialect.compareTo(Dialect.SMB_3_0) < 0
+              ? anyOf(Protection.PLAIN, Protection.SIGNED)
+              : anyOf(Protection.values());
       Options options =
           Client.to(samba).port(relay.port()).dialects(dialect).protection(protection);
       try (Client client = options.timeout(Duration.ofSeconds(1)).open()) {
@@ -132,6 +135,11 @@ final class Fuzz implements AutoCloseable {
         assertThat(e).isInstanceOfAny(StatusException.class, LinkLostException.class);
       }
     }
+  }
+
+  @SafeVarargs
+  private <T> T anyOf(T... choices) {
+    return choices[random.nextInt(choices.length)];
   }
 
   private byte[] reframe(byte[] frame) {
@@ -176,11 +184,14 @@ final class Fuzz implements AutoCloseable {
       Request<?> watch = client.send(Requests.watch(client.folder(""), false));
       Tour.take(sender, "recorded");
       sender.accept(new Request<?>[] {watch});
-      HandleId handle = client.open(Client.anyFile("recorded").oplock(Rights.R)).handle();
-      byte[] key = client.ask(Requests.resumeKey(handle));
+      byte[] key = client.ask(Requests.resumeKey(client.file("recorded")));
+      HandleId handle = client.open(Client.anyFile("copy").oplock(Rights.R)).handle();
+      client.open(Client.anyFile("copy").lease(UUID.randomUUID(), Rights.R, 0));
+      client.ask(Requests.write(handle, 0, ByteBuffer.allocate(1)));
+      client.nextEvent(Object.class);
+      client.nextEvent(Object.class);
       sender.accept(
           new Request<?>[] {Requests.copy(handle, key, 0, 50, 50), Requests.close(PREVIOUS)});
-      client.nextEvent(Object.class);
       assertThat(client.connection.referral("link")).isNotEmpty();
     }
     byte[] offer = frames.remove();

@@ -11,7 +11,7 @@ import java.util.function.Consumer;
 import leasefs.fixtures.Samba;
 import leasefs.redirector.Rights;
 
-/** One of every request that has a reply to parse, and both kinds of break. */
+/** The everyday requests whose replies need parsing. */
 final class Tour {
   private Tour() {}
 
