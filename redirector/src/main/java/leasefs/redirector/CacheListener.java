@@ -2,7 +2,6 @@ package leasefs.redirector;
 
 /**
  * A cache above the share, such as the kernel's. It hears of changes that did not come through it.
- * Calls come from threads that hold no lock of the share.
  */
 public interface CacheListener {
   /** For a share with no cache above it. */
@@ -10,13 +9,13 @@ public interface CacheListener {
 
   /**
    * Writes back and drops the file's data, and drops its attributes. Returns when that is done, and
-   * may call the share meanwhile. Called only for a file that is open.
+   * may call the share meanwhile. Called only for a file that is open, with no lock of the share held.
    */
   default void dropData(Node file) {}
 
-  /** Drops a node's attributes. Never blocks. */
+  /** Drops a node's attributes. Never blocks or calls the share. */
   default void dropAttributes(Node node) {}
 
-  /** Drops what is known of a name, whether it exists or not. Never blocks: it may finish later. */
+  /** Drops what is known of a name, whether it exists or not. Never blocks or calls the share, so it may finish later. */
   default void dropName(Node folder, String name) {}
 }

@@ -1,0 +1,283 @@
+package leasefs.redirector.core;
+
+import java.nio.ByteBuffer;
+import leasefs.redirector.Changes;
+import leasefs.redirector.Entry;
+import leasefs.redirector.Errno;
+import leasefs.redirector.journal.Expected;
+import java.util.List;
+import leasefs.redirector.Node;
+import org.jspecify.annotations.Nullable;
+import leasefs.redirector.OpenMode;
+import java.util.Optional;
+import leasefs.redirector.ShareException;
+import java.util.concurrent.ThreadLocalRandom;
+
+/** Makes files, folders and links. */
+final class Creation {
+  private static final int TRIES = 4;
+
+  private final Volume volume;
+  private final Lookups lookups;
+  private final Opens opens;
+
+  Creation(Volume volume, Lookups lookups, Opens opens) {
+    this.volume = volume;
+    this.lookups = lookups;
+    this.opens = opens;
+  }
+
+  Descriptor file(Call call, Place place, OpenMode mode, boolean exclusive, boolean readOnly)
+      throws ShareException {
+    Tag tag = new Tag();
+    for (int tries = 1; ; tries++) {
+      boolean ours;
+      try {
+        return make(call, place, mode, exclusive ? tag : null, readOnly);
+      } catch (StatusException e) {
+        if (!Replies.is(e, NtStatus.OBJECT_NAME_COLLISION)) {
+          throw explain(e, place);
+        }
+        ours = exclusive && tag.isOn(call, place);
+        if (exclusive && !ours) {
+          throw e;
+        }
+      }
+      RemoteNode existing = lookups.ask(call, place).node();
+      try {
+        if (existing != null) {
+          Descriptor open = opens.open(call, existing, mode);
+          setReadOnly(existing, ours && readOnly && open.writes);
+          return open;
+        }
+      } catch (ShareException e) {
+        if (e.errno() != Errno.ESTALE) {
+          throw e;
+        }
+      }
+      if (tries == TRIES) {
+        throw new ShareException(Errno.EEXIST, place.path() + " exists in another letter case");
+      }
+    }
+  }
+
+  private Descriptor make(Call call, Place place, OpenMode mode, @Nullable Tag tag, boolean readOnly)
+      throws ShareException {
+    RemoteNode node = new RemoteNode(volume, Node.Kind.FILE);
+    node.expectAt(place);
+    RemoteFile file = node.file();
+    try (Pass paths = volume.usePaths(call, false);
+        Pass gate = file.gate.enter(call)) {
+      long askedAt = System.nanoTime();
+      Naming.change(volume, call, null, place, connection -> create(call, connection, file, place, tag));
+      volume.tree.added(place, node, askedAt);
+      synchronized (node) {
+        Descriptor open = new Descriptor(file, mode.write() || readOnly);
+        setReadOnly(node, readOnly);
+        return open;
+      }
+    }
+  }
+
+  private boolean create(
+      Call call, Connection connection, RemoteFile file, Place place, @Nullable Tag tag)
+      throws ShareException {
+    Opening opening;
+    Request<Boolean> tagging = tag == null ? null : tag.request(call);
+    synchronized (file.node) {
+      boolean keyed = volume.policy.usesLeases(connection.info());
+      opening = file.handles.prepare(connection, place, Handle.Mode.READ_WRITE, keyed);
+      opening.creating();
+      opening.send(tagging == null ? new Request<?>[0] : new Request<?>[] {tagging});
+    }
+    opening.await(call);
+    if (tag != null && tagging != null) {
+      try {
+        new Resizing(file).stamped(call, tagging, tag.time);
+        tag.applyTo(file.node);
+      } catch (LinkLostException made) {
+        // The open was answered, so the tag has no more to tell.
+      }
+    }
+    return true;
+  }
+
+  /** The bit goes to the server behind the data, since it would refuse a later open for writing. */
+  private static void setReadOnly(RemoteNode node, boolean readOnly) {
+    if (readOnly) {
+      synchronized (node) {
+        node.file().writeBack.change(new Changes(null, null, null, true));
+      }
+    }
+  }
+
+  Entry folder(Call call, Place place) throws ShareException {
+    return makeWhole(call, place, Node.Kind.FOLDER, null);
+  }
+
+  Entry symlink(Call call, Place place, byte[] target) throws ShareException {
+    if (target.length == 0 || target.length > SymlinkFormat.MAX_TARGET) {
+      throw new ShareException(
+          target.length == 0 ? Errno.ENOENT : Errno.ENAMETOOLONG, "a link's target has 1 to 1,024 bytes");
+    }
+    return makeWhole(call, place, Node.Kind.SYMLINK, target);
+  }
+
+  private Entry makeWhole(Call call, Place place, Node.Kind kind, byte @Nullable [] target)
+      throws ShareException {
+    Tag tag = new Tag();
+    try (Pass paths = volume.usePaths(call, false)) {
+      long askedAt = System.nanoTime();
+      FileInfo info =
+          Naming.change(volume, call, null, place, connection -> sendWhole(call, connection, place, tag, target));
+      RemoteNode node = new RemoteNode(volume, kind);
+      node.fileId = info.fileId();
+      synchronized (node) {
+        node.adopt(info, askedAt, 0);
+        node.meta.ownChangeAt = System.nanoTime();
+        node.symlinkTarget = target == null ? null : target.clone();
+      }
+      long validUntil = volume.tree.added(place, node, askedAt);
+      if (kind == Node.Kind.FOLDER) {
+        volume.tree.addedEmpty(node, askedAt);
+      }
+      return new Entry(node.found(), validUntil);
+    } catch (StatusException e) {
+      Entry entry =
+          Replies.is(e, NtStatus.OBJECT_NAME_COLLISION) && tag.isOn(call, place)
+              ? lookups.lookup(call, place)
+              : null;
+      if (entry == null || entry.found() == null) {
+        throw explain(e, place);
+      }
+      return entry;
+    }
+  }
+
+  private FileInfo sendWhole(
+      Call call, Connection connection, Place place, Tag tag, byte @Nullable [] target)
+      throws ShareException {
+    Create create =
+        Create.of(place.onShare(), target == null ? Create.Access.SET_ATTRIBUTES : Create.Access.WRITE)
+            .disposition(Create.Disposition.CREATE);
+    Request<Boolean> tagging = tag.request(call);
+    Request<FileInfo> query = Requests.info(HandleId.PREVIOUS);
+    Visit visit;
+    if (target == null) {
+      visit = new Visit(connection, create.folder(), tagging, query);
+    } else {
+      Request<Integer> write =
+          Requests.write(HandleId.PREVIOUS, 0, ByteBuffer.wrap(SymlinkFormat.encode(target)));
+      visit = new Visit(connection, create.file(), write, tagging, query);
+      call.result(visit.open.reply());
+      awaitContent(call, connection, place, write);
+    }
+    Opened opened = call.result(visit.open.reply());
+    try {
+      visit.finish(call);
+      return call.result(query.reply());
+    } catch (StatusException untagged) {
+      return opened.info();
+    }
+  }
+
+  /** A link without its content would stay behind as an empty file. */
+  private static void awaitContent(
+      Call call, Connection connection, Place place, Request<Integer> write) throws ShareException {
+    try {
+      call.result(write.reply());
+    } catch (StatusException e) {
+      new Visit(connection, Create.of(place.onShare(), Create.Access.DELETE).deleteOnClose());
+      throw e;
+    }
+  }
+
+  Entry link(Call call, RemoteNode node, Place place) throws ShareException {
+    if (node.isFolder()) {
+      throw new ShareException(Errno.EPERM, "a folder cannot have a second name");
+    }
+    RemoteFile file = node.file();
+    file.writeBack.drain(call);
+    try (Pass paths = volume.usePaths(call, false);
+        Pass gate = file.gate.enter(call)) {
+      long askedAt = System.nanoTime();
+      Place from = node.place();
+      String path = place.onShare();
+      Naming.change(
+          volume,
+          call,
+          null,
+          place,
+          connection ->
+              (call.isRepeated() && Naming.isAt(call, connection, node, place))
+                  || Naming.visit(
+                          call,
+                          connection,
+                          node,
+                          from,
+                          Create.Access.SET_ATTRIBUTES,
+                          () -> Requests.link(HandleId.PREVIOUS, path))
+                      .reply());
+      synchronized (node) {
+        node.meta.links++;
+        node.meta.touch();
+      }
+      long validUntil = volume.tree.added(place, node, askedAt);
+      return new Entry(node.found(), validUntil);
+    } catch (StatusException e) {
+      throw e.errno() == Errno.EOPNOTSUPP
+          ? new ShareException(Errno.EPERM, "the server has no hard links")
+          : e;
+    }
+  }
+
+  private ShareException explain(StatusException failure, Place place) {
+    if (Replies.is(failure, NtStatus.DELETE_PENDING)) {
+      return new ShareException(
+          Errno.EBUSY, place.path() + " was deleted, but another client still has it open");
+    }
+    return Lookups.explain(volume, failure, volume.onShare(place.path()));
+  }
+
+  /** A time that marks a new node as ours, in case the reply to its creation is lost. */
+  private final class Tag {
+    /** The low digits are random, so that two clients with one clock still differ. */
+    private final long time =
+        Metadata.rounded(Metadata.now() - ThreadLocalRandom.current().nextLong(10_000));
+
+    private long unansweredUntil;
+
+    Request<Boolean> request(Call call) {
+      if (call.isRepeated()) {
+        unansweredUntil = volume.link.lostAt();
+      }
+      return Requests.setBasic(HandleId.PREVIOUS, time, null, time, null);
+    }
+
+    void applyTo(RemoteNode node) {
+      synchronized (node) {
+        node.meta.created = time;
+      }
+    }
+
+    /** Whether what is at a place is ours. Fails if the server died before it could be told. */
+    boolean isOn(Call call, Place place) throws ShareException {
+      if (unansweredUntil == 0) {
+        return false;
+      }
+      FileInfo info =
+          call.retrying(c -> Optional.ofNullable(Visit.stat(call, c, place.onShare()))).orElse(null);
+      if (info == null || info.created() == time || info.modified() == time) {
+        return info != null;
+      }
+      Expected untagged = new Expected(0, 0, List.of(), time, unansweredUntil);
+      long size = info.folder() ? 0 : info.size();
+      ServerInfo server = volume.link.latest().info();
+      if (untagged.fit(size, info.modified(), server.clockOffsetNanos(), 0) != Expected.Fit.CHANGED) {
+        throw new ShareException(
+            Errno.EIO, "cannot tell who made " + place.path() + ": the connection broke just then");
+      }
+      return false;
+    }
+  }
+}

@@ -1,0 +1,107 @@
+package leasefs.redirector.core;
+
+import leasefs.redirector.journal.Commit;
+import leasefs.redirector.Errno;
+import leasefs.redirector.journal.Expected;
+import java.io.IOException;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import java.util.Optional;
+import leasefs.cache.Range;
+import leasefs.redirector.journal.SavedData;
+import leasefs.redirector.ShareException;
+
+/** Sends stored data to the file that it belongs to. It may be cut short and repeated. */
+final class Delivery {
+  private static final int WRITES_AT_ONCE = 8;
+
+  private final Call call;
+  private final Connection connection;
+  private final SavedData data;
+  private final Commit commit;
+  private final String path;
+
+  private Delivery(Call call, Connection connection, SavedData data) {
+    this.call = call;
+    this.connection = connection;
+    this.data = data;
+    commit = data.commit();
+    path = Place.join(data.share().folder(), data.path());
+  }
+
+  /**
+   * Returns null once the server has the data on its disk, or else why it cannot take it.
+   *
+   * @param force write even to a file that has changed, or is gone
+   */
+  static @Nullable String deliver(Volume volume, SavedData data, boolean force)
+      throws ShareException {
+    Call call = Call.of(volume);
+    try {
+      return call.retrying(c -> Optional.ofNullable(new Delivery(call, c, data).run(force)))
+          .orElse(null);
+    } catch (StatusException e) {
+      return Replies.isMissing(e) ? "the file is gone from the server" : e.getMessage();
+    }
+  }
+
+  private @Nullable String run(boolean force) throws ShareException {
+    Create create = Create.of(path, Create.Access.WRITE).file();
+    create = force ? create.disposition(Create.Disposition.OPEN_IF) : create.sharing(Create.Sharing.READ_ONLY);
+    Opened opened = call.ask(connection, Requests.create(create));
+    HandleId handle = opened.handle();
+    try {
+      FileInfo info = opened.info();
+      long fileId = data.target().fileId();
+      boolean replaced = fileId != 0 && info.fileId() != 0 && fileId != info.fileId();
+      if (!force && (replaced || Restorer.fit(commit.expected(), info, connection.info()) == Expected.Fit.CHANGED)) {
+        return "another client has " + (replaced ? "replaced" : "changed") + " the file";
+      }
+      write(handle);
+      if (force && data.isWhole()) {
+        call.ask(connection, Requests.setSize(handle, commit.size()));
+      }
+      Metadata meta = new Metadata();
+      meta.adopt(info);
+      Integer bits = commit.readOnly() ? meta.dosAttributes(path.substring(path.lastIndexOf('/') + 1), true) : null;
+      connection.send(Requests.setBasic(handle, null, null, commit.modified(), bits));
+      call.ask(connection, Requests.flush(handle));
+      return null;
+    } finally {
+      call.ask(connection, Requests.close(handle));
+    }
+  }
+
+  private void write(HandleId handle) throws ShareException {
+    Map<Request<Integer>, Range> underWay = new LinkedHashMap<>();
+    try {
+      data.read(
+          connection.info().maxWrite(),
+          (offset, bytes) -> {
+            Range range = new Range(offset, offset + bytes.remaining());
+            if (underWay.size() == WRITES_AT_ONCE || underWay.values().stream().anyMatch(range::overlaps)) {
+              await(underWay);
+            }
+            Request<Integer> write = Requests.write(handle, offset, bytes);
+            underWay.put(write, range);
+            connection.send(write, Requests.setBasic(HandleId.PREVIOUS, null, null, commit.modified(), null));
+          });
+    } catch (ShareException e) {
+      throw e;
+    } catch (IOException e) {
+      throw new ShareException(Errno.EIO, "cannot read the stored data: " + e);
+    }
+    await(underWay);
+  }
+
+  private void await(Map<Request<Integer>, Range> underWay) throws ShareException {
+    for (Map.Entry<Request<Integer>, Range> write : underWay.entrySet()) {
+      if (call.result(write.getKey().reply()) != write.getValue().length()) {
+        throw new ShareException(Errno.EIO, "the server took only part of a write");
+      }
+      call.progressed();
+    }
+    underWay.clear();
+  }
+}

@@ -1,0 +1,280 @@
+package leasefs.redirector.core;
+
+import java.nio.ByteBuffer;
+import java.util.concurrent.CompletableFuture;
+import java.time.Duration;
+import leasefs.redirector.Entry;
+import leasefs.redirector.Errno;
+import leasefs.redirector.FileLock;
+import leasefs.cache.LockTable;
+import org.jspecify.annotations.Nullable;
+import leasefs.redirector.OpenFile;
+import leasefs.cache.Range;
+import leasefs.redirector.ShareException;
+
+/** One open of a file by a program, and the failures that it has yet to hear of. */
+final class Descriptor implements OpenFile {
+  final long number;
+  final boolean writes;
+
+  private final RemoteFile file;
+  private final RemoteNode node;
+  private final Volume volume;
+  private final Reads reads;
+
+  // Guarded by the node's monitor.
+  /** A failed write-back. The next write reports it, and every close until an fsync has. */
+  private @Nullable ShareException failure;
+
+  private boolean writeWasTold;
+  private boolean failedForGood;
+
+  /** Why nothing may be done through this open any more. */
+  private @Nullable ShareException ended;
+
+  private long flushedAt;
+
+  /** The caller holds the monitor. */
+  Descriptor(RemoteFile file, boolean writes) {
+    this.file = file;
+    this.node = file.node;
+    this.volume = file.volume;
+    this.writes = writes;
+    number = volume.nextNumber();
+    reads = new Reads(file);
+    failure = writes ? file.writeBack.salvage.takeUnreported() : null;
+    file.opens.add(this);
+    file.usedAt = System.nanoTime();
+    if (!file.rights().read()) {
+      node.meta.validUntil = 0;
+    }
+    file.parking.settle();
+  }
+
+  void fail(ShareException cause, boolean forGood) {
+    failure = failedForGood ? failure : cause;
+    writeWasTold = false;
+    failedForGood |= forGood;
+  }
+
+  /** Fails all further I/O, because a lock is lost or the share is unmounted. */
+  void end(ShareException cause) {
+    ended = ended == null ? cause : ended;
+  }
+
+  boolean wasFlushedWithin(Duration time) {
+    return System.nanoTime() - flushedAt < time.toNanos();
+  }
+
+  /** Takes the monitor itself. */
+  void checkRead() throws ShareException {
+    synchronized (node) {
+      if (ended != null) {
+        throw ended;
+      }
+    }
+  }
+
+  void checkWrite() throws ShareException {
+    checkRead();
+    if (!writes) {
+      throw new ShareException(Errno.EBADF, node.path() + " is not open for writing");
+    }
+    if (failure != null && (failedForGood || !writeWasTold)) {
+      writeWasTold = true;
+      throw failure;
+    }
+  }
+
+  @Override
+  public Entry.Found file() {
+    return node.found();
+  }
+
+  @Override
+  public void read(long offset, int length, Sink sink) throws ShareException {
+    checkRead();
+    reads.read(
+        Call.of(volume),
+        range(offset, Math.min(length, Long.MAX_VALUE - offset)),
+        bytes -> {
+          // Restoring the file on the way may have shown that our lock is lost.
+          checkRead();
+          sink.accept(bytes);
+        });
+  }
+
+  @Override
+  public void write(long offset, ByteBuffer data) throws ShareException {
+    if (range(offset, data.remaining()).length() > 0) {
+      file.writeBack.write(Call.of(volume), this, offset, data);
+    }
+  }
+
+  @Override
+  public long append(ByteBuffer data) throws ShareException {
+    return data.hasRemaining()
+        ? file.writeBack.write(Call.of(volume), this, WriteBack.APPEND, data)
+        : node.snapshot().size();
+  }
+
+  @Override
+  public void flush() throws ShareException {
+    try {
+      if (writes) {
+        deliver(Call.of(volume));
+        report(false);
+      }
+    } finally {
+      synchronized (node) {
+        flushedAt = System.nanoTime();
+      }
+    }
+  }
+
+  private void deliver(Call call) throws ShareException {
+    LazyClose lazy = file.writeBack.lazy;
+    boolean mayBeLazy;
+    synchronized (node) {
+      mayBeLazy = lazy.isAllowed();
+    }
+    if (mayBeLazy && lazy.record(call)) {
+      return;
+    }
+    try {
+      file.writeBack.drain(call);
+    } catch (ShareException e) {
+      // The data is still sent when the server returns, by this mount or by the next.
+      lazy.record(Call.steady(volume));
+      volume.forceJournal();
+      throw e;
+    }
+  }
+
+  @Override
+  public void sync() throws ShareException {
+    file.writeBack.sync(Call.of(volume));
+    report(true);
+  }
+
+  private void report(boolean clear) throws ShareException {
+    synchronized (node) {
+      ShareException told = failure;
+      if (clear && !failedForGood) {
+        failure = null;
+      }
+      if (told != null) {
+        throw told;
+      }
+      checkRead();
+    }
+  }
+
+  @Override
+  public void extend(long size) throws ShareException {
+    resizing().extend(Call.of(volume), range(0, size).end());
+  }
+
+  @Override
+  public void punch(long offset, long length) throws ShareException {
+    resizing().punch(Call.of(volume), range(offset, length));
+  }
+
+  @Override
+  public long copyFrom(OpenFile source, long sourceOffset, long offset, long length)
+      throws ShareException {
+    Descriptor from = (Descriptor) source;
+    from.checkRead();
+    return resizing().copy(Call.of(volume), from.file, sourceOffset, offset, length);
+  }
+
+  private Resizing resizing() throws ShareException {
+    synchronized (node) {
+      checkWrite();
+    }
+    return new Resizing(file);
+  }
+
+  @Override
+  public void lock(FileLock lock) throws ShareException {
+    LockTable.Held held = held(lock);
+    if (lock.type() == FileLock.Type.UNLOCK) {
+      file.locks.release(Call.of(volume), table -> table.without(held.owner(), held.range()));
+      return;
+    }
+    checkRead();
+    if (file.locks.edit(Call.of(volume), LockWaiters.taking(held), () -> true)
+        != FileLocks.Result.DONE) {
+      throw new ShareException(Errno.EAGAIN, node.path() + " is locked");
+    }
+  }
+
+  @Override
+  public CompletableFuture<@Nullable Void> lockWhenFree(FileLock lock) {
+    CompletableFuture<@Nullable Void> outcome = new CompletableFuture<>();
+    try {
+      boolean quick;
+      synchronized (node) {
+        quick = file.rights().write() && file.locks.table().conflict(held(lock)) == null;
+      }
+      if (!quick && lock.type() != FileLock.Type.UNLOCK) {
+        return file.locks.waiters.add(this, held(lock));
+      }
+      lock(lock);
+      outcome.complete(null);
+    } catch (ShareException e) {
+      if (e.errno() == Errno.EAGAIN) {
+        return file.locks.waiters.add(this, held(lock));
+      }
+      outcome.completeExceptionally(e);
+    }
+    return outcome;
+  }
+
+  @Override
+  public @Nullable FileLock conflict(FileLock lock) throws ShareException {
+    return file.locks.conflict(Call.of(volume), held(lock));
+  }
+
+  @Override
+  public void unlockRanges(long owner) throws ShareException {
+    file.locks.release(Call.of(volume), table -> table.without(owner, new Range(0, FileLock.END)));
+  }
+
+  @Override
+  public void close() {
+    synchronized (node) {
+      end(new ShareException(Errno.EBADF, node.path() + " is closed"));
+      file.locks.waiters.closed(this);
+    }
+    try {
+      file.locks.release(Call.of(volume), table -> table.withoutVia(number));
+    } catch (ShareException e) {
+      // They are released here, and the server is told when it returns.
+    }
+    synchronized (node) {
+      file.opens.remove(this);
+      if (file.opens.isEmpty()) {
+        file.data.unpinAhead();
+      }
+      file.parking.settle();
+      node.notifyAll();
+    }
+  }
+
+  private LockTable.Held held(FileLock lock) {
+    boolean exclusive = lock.type() == FileLock.Type.EXCLUSIVE;
+    return new LockTable.Held(
+        lock.owner(), lock.pid(), number, exclusive, new Range(lock.start(), lock.end()));
+  }
+
+  private static Range range(long offset, long length) throws ShareException {
+    if (offset < 0 || length < 0) {
+      throw new ShareException(Errno.EINVAL, "an offset or a length is negative");
+    }
+    if (offset + length < 0) {
+      throw new ShareException(Errno.EFBIG, "the range ends beyond the largest file size");
+    }
+    return new Range(offset, offset + length);
+  }
+}

@@ -1,0 +1,53 @@
+package leasefs.redirector.core;
+
+import java.util.ArrayDeque;
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import java.util.Deque;
+import java.time.Duration;
+import java.util.HashMap;
+import java.util.Map;
+
+/**
+ * The reports that our own changes will cause. Each hides one like report. If that was another
+ * client's, ours follows and stands in for it. Thread-safe.
+ */
+final class Echoes {
+  /** An echo that is this late will not come, and must not hide somebody else's change. */
+  private static final long PATIENCE = Duration.ofSeconds(2).toNanos();
+
+  /** That a path will be reported to appear, or to vanish. */
+  record Echo(boolean appears, String path) {}
+
+  private final Map<Echo, Deque<Long>> deadlines = new HashMap<>();
+
+  synchronized void expect(Echo echo) {
+    deadlines.computeIfAbsent(echo, key -> new ArrayDeque<>(2)).add(System.nanoTime() + PATIENCE);
+  }
+
+  /** Takes back one expectation, and tells whether there was one. */
+  @CanIgnoreReturnValue
+  synchronized boolean withdraw(Echo echo) {
+    Deque<Long> expected = deadlines.get(echo);
+    Long deadline = expected == null ? null : expected.poll();
+    return deadline != null && deadline > System.nanoTime();
+  }
+
+  /** Whether a report is an echo. */
+  boolean consume(Change.Action action, String path) {
+    return switch (action) {
+      case ADDED, RENAMED_TO -> withdraw(new Echo(true, path));
+      case REMOVED, RENAMED_FROM -> withdraw(new Echo(false, path));
+      case MODIFIED -> false;
+    };
+  }
+
+  synchronized void sweep() {
+    long now = System.nanoTime();
+    deadlines.values().forEach(expected -> expected.removeIf(deadline -> deadline < now));
+    deadlines.values().removeIf(Deque::isEmpty);
+  }
+
+  synchronized void clear() {
+    deadlines.clear();
+  }
+}

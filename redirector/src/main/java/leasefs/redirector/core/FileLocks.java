@@ -1,0 +1,376 @@
+package leasefs.redirector.core;
+
+import java.util.function.BooleanSupplier;
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import leasefs.redirector.Errno;
+import leasefs.redirector.FileLock;
+import leasefs.cache.LockTable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.jspecify.annotations.Nullable;
+import java.util.Optional;
+import leasefs.redirector.Printable;
+import leasefs.cache.Range;
+import leasefs.cache.RangeSet;
+import leasefs.redirector.ShareException;
+import leasefs.cache.Slices;
+import java.util.function.UnaryOperator;
+import static java.util.Objects.requireNonNull;
+
+/**
+ * The advisory locks of one file. Under the write right they live only in a table. Otherwise the
+ * server holds their union, through the file's one handle.
+ */
+final class FileLocks {
+  private static final Logger LOG = LoggerFactory.getLogger(FileLocks.class);
+
+  /** A change of the table. Null means that a local lock is in the way. */
+  interface Edit {
+    @Nullable LockTable apply(LockTable table);
+  }
+
+  /** How an edit ended. */
+  enum Result {
+    DONE,
+    BLOCKED_HERE,
+    BLOCKED_BY_ANOTHER_CLIENT
+  }
+
+  final LockWaiters waiters;
+  final ServerLocks server;
+
+  private final RemoteFile file;
+  private final RemoteNode node;
+  private final Volume volume;
+  private final Gate gate;
+  private LockTable table = LockTable.EMPTY;
+
+  FileLocks(RemoteFile file) {
+    this.file = file;
+    this.node = file.node;
+    this.volume = file.volume;
+    gate = new Gate(node, () -> {});
+    server = new ServerLocks(file);
+    waiters = new LockWaiters(file);
+  }
+
+  LockTable table() {
+    return table;
+  }
+
+  /**
+   * Changes the table, and the server's locks with it. Data is published before an exclusive lock
+   * ends, and caches are dropped after a lock is taken.
+   *
+   * @param commit asked last, under the monitor; if it refuses, the edit is undone
+   */
+  @CanIgnoreReturnValue
+  Result edit(Call call, Edit edit, BooleanSupplier commit) throws ShareException {
+    while (true) {
+      boolean publish;
+      synchronized (node) {
+        LockTable next = edit.apply(table);
+        if (next == null) {
+          return Result.BLOCKED_HERE;
+        }
+        if (isLocal() || (next.locks().equals(table.locks()) && !waiters.hasGrants())) {
+          volume.counters.requestsSaved.increment();
+          setTable(commit.getAsBoolean() ? next : table);
+          return Result.DONE;
+        }
+        publish = file.hasWriters() && !table.isEmpty();
+      }
+      if (publish) {
+        volume.listener.dropData(node);
+      }
+      file.writeBack.drain(call);
+      Result result =
+          file.handles.using(
+              call, Handles.Need.UNGUARDED, handle -> Optional.ofNullable(editOnServer(call, handle, edit, commit)))
+              .orElse(null);
+      if (result != null) {
+        return result;
+      }
+    }
+  }
+
+  private boolean isLocal() {
+    return !volume.options.serverLocks()
+        || (file.rights().write() && !gate.isHeld() && server.held().isEmpty() && !waiters.hasGrants());
+  }
+
+  /** Returns null if it must be tried again. */
+  private @Nullable Result editOnServer(Call call, Handle handle, Edit edit, BooleanSupplier commit)
+      throws ShareException {
+    try (Pass pass = gate.enter(call)) {
+      LockTable before;
+      LockTable next;
+      synchronized (node) {
+        if (!handle.equals(file.ready())) {
+          return null;
+        }
+        before = table;
+        next = edit.apply(before);
+      }
+      if (next == null) {
+        return Result.BLOCKED_HERE;
+      }
+      boolean granted = false;
+      boolean committed = false;
+      try {
+        granted = reconcile(handle, next);
+        if (granted && takesMore(before, next)) {
+          dropCaches();
+        }
+        synchronized (node) {
+          if (!handle.equals(file.ready())) {
+            server.doubt();
+            committed = true;
+            return null;
+          }
+          committed = granted && commit.getAsBoolean();
+          setTable(committed ? next : table);
+        }
+      } finally {
+        if (!committed && handle.connection().isAlive()) {
+          reconcileOrLose(handle);
+        }
+      }
+      return granted ? Result.DONE : Result.BLOCKED_BY_ANOTHER_CLIENT;
+    }
+  }
+
+  private static boolean takesMore(LockTable before, LockTable next) {
+    RangeSet held = before.union(false);
+    before.union(true).ranges().forEach(held::add);
+    return next.locks().stream().anyMatch(lock -> !held.covers(lock.range()));
+  }
+
+  /** The break for another client's last write may still be on its way. */
+  private void dropCaches() {
+    synchronized (node) {
+      if (file.rights().write()) {
+        return;
+      }
+      file.surrender();
+      node.expire();
+    }
+    volume.listener.dropData(node);
+  }
+
+  /** Sends the locks that were kept locally under the write right. */
+  void push(Call call) throws ShareException {
+    synchronized (node) {
+      if (!volume.options.serverLocks()
+          || (table.isEmpty() && !gate.isHeld() && server.held().isEmpty() && !waiters.hasGrants())) {
+        return;
+      }
+    }
+    boolean pushed = false;
+    while (!pushed) {
+      pushed =
+          file.handles.using(
+              call,
+              Handles.Need.READ,
+              handle -> {
+                try (Pass pass = gate.enter(call)) {
+                  synchronized (node) {
+                    if (!handle.equals(file.ready())) {
+                      return false;
+                    }
+                  }
+                  reconcileOrLose(handle);
+                  return true;
+                }
+              });
+    }
+  }
+
+  /** A lock that stands in the way of this one, here or at another client. */
+  @Nullable FileLock conflict(Call call, LockTable.Held wanted) throws ShareException {
+    synchronized (node) {
+      LockTable.Held local = table.conflict(wanted);
+      if (local != null) {
+        return describe(local.owner(), local.pid(), local.exclusive(), local.range());
+      }
+      if (file.rights().write() || !volume.options.serverLocks()) {
+        return null;
+      }
+    }
+    return file.handles
+        .using(call, Handles.Need.UNGUARDED, handle -> Optional.ofNullable(probe(call, handle, wanted)))
+        .orElse(null);
+  }
+
+  private @Nullable FileLock probe(Call call, Handle handle, LockTable.Held wanted)
+      throws ShareException {
+    try (Pass pass = gate.enter(call)) {
+      Call steady = Call.steady(volume);
+      waiters.absorbGrants();
+      RangeSet ours = new RangeSet();
+      server.held().forEach(lock -> ours.add(lock.range()));
+      for (Range range : ours.gaps(wanted.range())) {
+        if (server.isTaken(steady, handle, new LockRange(range.start(), range.end(), wanted.exclusive()))) {
+          boolean exclusive =
+              !wanted.exclusive()
+                  || server.isTaken(steady, handle, new LockRange(range.start(), range.end(), false));
+          return describe(0, 0, exclusive, range);
+        }
+      }
+      return null;
+    }
+  }
+
+  /** Repeats a write that a lock stopped, and returns the request that counts. */
+  Request<Integer> writePastOwn(Handle handle, Slices bytes, Request<Integer> refused) {
+    Call call = Call.steady(volume);
+    try (Pass pass = gate.enter(call)) {
+      waiters.absorbGrants();
+      Request<Integer> write = server.writePast(call, handle, bytes);
+      reconcileOrLose(handle);
+      return write;
+    } catch (ShareException e) {
+      if (handle.connection().isAlive()) {
+        return refused;
+      }
+      // This fails at once, as a write does that was under way when the link went down.
+      Request<Integer> lost = Pump.write(handle.id(), bytes);
+      handle.connection().send(lost);
+      return lost;
+    }
+  }
+
+  /** Whether we know which locks the server has kept for a lost handle. */
+  boolean areKnown(Call call) throws ShareException {
+    try (Pass pass = gate.enter(call)) {
+      synchronized (node) {
+        return !server.isUnsure() && !waiters.hasRequests();
+      }
+    }
+  }
+
+  /**
+   * Takes the locks again on a new handle. Returns false if they are lost.
+   *
+   * @param changed whether another client has changed the file, which a lock should have prevented
+   */
+  boolean restore(Call call, boolean reclaimed, boolean changed) throws ShareException {
+    try (Pass pass = gate.enter(call)) {
+      Handle handle;
+      synchronized (node) {
+        handle = file.handle();
+        if (handle == null) {
+          return true;
+        }
+        server.restore(handle, reclaimed);
+        if (table.isEmpty() && server.held().isEmpty()) {
+          return true;
+        }
+        if (changed && !reclaimed && volume.options.serverLocks()) {
+          lose("another client changed the file while the server did not hold the lock");
+          return false;
+        }
+        if (!volume.options.serverLocks()
+            || (requireNonNull(file.lease()).rights().write() && server.held().isEmpty())) {
+          return true;
+        }
+      }
+      return reconcileOrLose(handle);
+    }
+  }
+
+  /** Whether a handle that is being replaced must stay open for its locks. */
+  boolean keeps(Handle handle) {
+    return server.held().stream().anyMatch(lock -> lock.handle().equals(handle));
+  }
+
+  /** Notes that the file has lost its handle. The server keeps the locks of a reclaimable one. */
+  void handleClosed(Handle closed, boolean reclaimable) {
+    server.forget(lock -> !lock.handle().equals(closed));
+    if (!reclaimable) {
+      server.restore(closed, false);
+    }
+  }
+
+  /** Ends all locks, and fails the opens that held them. */
+  void lose(String why) {
+    if (table.isEmpty()) {
+      return;
+    }
+    String message = "lost a lock on " + node.path() + ": " + why;
+    LOG.error(Printable.of(message));
+    for (Descriptor open : file.opens) {
+      if (table.locks().stream().anyMatch(lock -> lock.via() == open.number)) {
+        open.end(new ShareException(Errno.EIO, message));
+      }
+    }
+    setTable(LockTable.EMPTY);
+  }
+
+  /** Releases locks. If the server cannot be told now, they still end here. */
+  void release(Call call, UnaryOperator<LockTable> release) throws ShareException {
+    synchronized (node) {
+      if (table.isEmpty()) {
+        return;
+      }
+    }
+    try {
+      if (edit(call, release::apply, () -> true) == Result.DONE) {
+        return;
+      }
+      throw new ShareException(Errno.ENOLCK, "another client took the rest of a lock on " + node.path());
+    } catch (ShareException e) {
+      synchronized (node) {
+        setTable(release.apply(table));
+      }
+      volume.workers.run(this::tidy);
+      throw e;
+    }
+  }
+
+  /** Releases what the server holds beyond the table, once it can be reached. */
+  void tidy() {
+    try {
+      Call call = Call.of(volume);
+      file.writeBack.drain(call);
+      push(call);
+    } catch (ShareException e) {
+      LOG.debug("cannot release the locks of {} yet", node);
+    }
+  }
+
+  @CanIgnoreReturnValue
+  private boolean reconcileOrLose(Handle handle) throws ShareException {
+    LockTable wanted;
+    synchronized (node) {
+      wanted = table;
+    }
+    if (reconcile(handle, wanted)) {
+      return true;
+    }
+    synchronized (node) {
+      lose("another client took it");
+    }
+    reconcile(handle, LockTable.EMPTY);
+    return false;
+  }
+
+  @CanIgnoreReturnValue
+  private boolean reconcile(Handle handle, LockTable wanted) throws ShareException {
+    waiters.absorbGrants();
+    return server.reconcile(Call.steady(volume), handle, wanted);
+  }
+
+  private void setTable(LockTable next) {
+    boolean changed = !next.equals(table);
+    table = next;
+    if (changed) {
+      waiters.wake();
+    }
+  }
+
+  private static FileLock describe(long owner, int pid, boolean exclusive, Range range) {
+    FileLock.Type type = exclusive ? FileLock.Type.EXCLUSIVE : FileLock.Type.SHARED;
+    return new FileLock(owner, pid, type, range.start(), range.end());
+  }
+}

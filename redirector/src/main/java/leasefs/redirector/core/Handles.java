@@ -1,0 +1,288 @@
+package leasefs.redirector.core;
+
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import java.util.concurrent.CompletableFuture;
+import leasefs.redirector.Errno;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import leasefs.redirector.Rights;
+import leasefs.redirector.ShareException;
+import java.util.stream.Stream;
+import static java.util.Objects.requireNonNull;
+
+/** Gets a file the server handle that an operation needs. */
+final class Handles {
+  /** What an operation needs of the handle. */
+  enum Need {
+    READ,
+
+    /** A handle that does not stand in the way of our other opens. */
+    UNGUARDED,
+    WRITE
+  }
+
+  /** Sends an opening, with whatever goes along with it. Runs under the monitor. */
+  interface Sender {
+    Sender PLAIN = (opening, connection) -> opening.send();
+
+    void send(Opening opening, Connection connection);
+  }
+
+  private final RemoteFile file;
+  private final RemoteNode node;
+  private final Volume volume;
+  private @Nullable CompletableFuture<?> closing;
+
+  Handles(RemoteFile file) {
+    this.file = file;
+    this.node = file.node;
+    this.volume = file.volume;
+  }
+
+  /** The handle, if it meets a need. */
+  @Nullable Handle meeting(Need need) {
+    Handle handle = file.ready();
+    boolean meets =
+        handle != null
+            && (need == Need.READ || (need == Need.WRITE ? handle.writes() : !handle.isGuard()));
+    return meets ? handle : null;
+  }
+
+  /** Returns a handle that met the need a moment ago. The caller does not hold the gate. */
+  @CanIgnoreReturnValue
+  Handle ensure(Call call, Need need) throws ShareException {
+    synchronized (node) {
+      Handle handle = meeting(need);
+      if (handle != null) {
+        return handle;
+      }
+    }
+    try (Pass gate = file.gate.enter(call)) {
+      return provide(call, need, Sender.PLAIN);
+    }
+  }
+
+  /** Sends a request on the handle, again if the handle is lost or replaced meanwhile. */
+  @CanIgnoreReturnValue
+  <T> T using(Call call, Need need, Use<T> use) throws ShareException {
+    while (true) {
+      Handle handle = ensure(call, need);
+      try {
+        return use.run(handle);
+      } catch (LinkLostException e) {
+        call.check();
+      } catch (StatusException e) {
+        if (!Replies.is(e, NtStatus.FILE_CLOSED)) {
+          throw e;
+        }
+        closedByServer(handle);
+        call.check();
+      }
+    }
+  }
+
+  /** Something to do with a handle, which may be done twice. */
+  interface Use<T> {
+    T run(Handle handle) throws ShareException;
+  }
+
+  /** Notes that the server no longer knows a handle. Takes the monitor itself. */
+  void closedByServer(Handle handle) {
+    synchronized (node) {
+      if (handle.equals(file.handle())) {
+        file.closeHandle();
+      }
+    }
+  }
+
+  /** Like {@link #ensure}, for the holder of the gate. {@code first} sends a first open. */
+  @CanIgnoreReturnValue
+  Handle provide(Call call, Need need, Sender first) throws ShareException {
+    return call.retrying(
+        connection -> {
+          while (true) {
+            Handle current;
+            boolean lapsed;
+            synchronized (node) {
+              Handle handle = meeting(need);
+              if (handle != null) {
+                return handle;
+              }
+              if (!isKeyed() && file.opens.isEmpty() && !file.writeBack.isPending()) {
+                // A second open would only break our own oplock.
+                file.closeHandle();
+              }
+              current = file.handle();
+              lapsed = file.lapse != null;
+            }
+            if (lapsed) {
+              new Restorer(file, call, connection).restore(need == Need.WRITE);
+            } else if (current == null) {
+              open(call, connection, need == Need.WRITE, first);
+            } else {
+              open(call, connection, need == Need.WRITE && !current.isGuard(), Sender.PLAIN);
+            }
+            call.check();
+          }
+        });
+  }
+
+  /** Opens the file for reading, or for writing too. Null means that it must be tried again. */
+  @CanIgnoreReturnValue
+  @Nullable Opened open(Call call, Connection connection, boolean write, Sender sender)
+      throws ShareException {
+    if (!write) {
+      return open(call, connection, Handle.Mode.READ, sender);
+    }
+    try {
+      return open(call, connection, Handle.Mode.READ_WRITE, sender);
+    } catch (StatusException e) {
+      if (!Replies.is(e, NtStatus.ACCESS_DENIED) || node.hasHandle()) {
+        throw e;
+      }
+      return open(call, connection, Handle.Mode.WRITE_ONLY, sender);
+    }
+  }
+
+  /** Opens the file under the first of its names that still leads to it. */
+  @CanIgnoreReturnValue
+  @Nullable Opened open(Call call, Connection connection, Handle.Mode mode, Sender sender)
+      throws ShareException {
+    boolean keyed = volume.policy.usesLeases(connection.info());
+    while (true) {
+      Place place = node.place();
+      awaitClose(call);
+      Opening opening;
+      synchronized (node) {
+        opening = prepare(connection, place, mode, keyed);
+        sender.send(opening, connection);
+      }
+      try {
+        return opening.await(call);
+      } catch (ShareException e) {
+        if (e.errno() == Errno.EAGAIN) {
+          return null;
+        } else if (keyed && Replies.is(e, NtStatus.INVALID_PARAMETER) && mode != Handle.Mode.GUARD) {
+          // The lease is tied to a path that another client has changed.
+          keyed = false;
+        } else if (e.errno() == Errno.ESTALE
+            || Replies.isMissing(e)
+            || Replies.is(e, NtStatus.FILE_IS_A_DIRECTORY)) {
+          volume.tree.absent(place, node);
+        } else {
+          throw e;
+        }
+      }
+    }
+  }
+
+  /** An opening under the file's lease, or under a new one if there is none to join. */
+  Opening prepare(Connection connection, Place place, Handle.Mode mode, boolean keyed)
+      throws ShareException {
+    Rights wanted = mode == Handle.Mode.GUARD ? Rights.RH : wanted();
+    Lease lease = file.handle() != null && keyed && isKeyed() ? file.lease() : null;
+    if (lease == null) {
+      lease = new Lease(Lease.newKey(), keyed && volume.policy.caches(node));
+    }
+    Opening opening = new Opening(file, connection, place, mode, lease, wanted);
+    if (mode.writes() && wanted.handle()) {
+      opening.durably();
+    }
+    return opening;
+  }
+
+  /** Asks for the attributes through the handle. Returns false if the file is not held open. */
+  @CanIgnoreReturnValue
+  boolean refresh(Call call) throws ShareException {
+    synchronized (node) {
+      if (file.handle() == null && file.opens.isEmpty() && !file.writeBack.isPending()) {
+        return false;
+      }
+    }
+    return using(
+        call,
+        Need.READ,
+        handle -> {
+          long askedAt = System.nanoTime();
+          node.observe(call.ask(handle.connection(), Requests.info(handle.id())), askedAt, true, 0);
+          return true;
+        });
+  }
+
+  /**
+   * Asks again for the rights that a file lost while it stayed open, once things are quiet. A
+   * server grants all that is asked or nothing, so it asks for the lesser rights first.
+   */
+  void regainIfDue() {
+    List<Rights> steps;
+    synchronized (node) {
+      Handle handle = meeting(Need.UNGUARDED);
+      Rights held = file.rights();
+      if (handle == null || held.write() || (held.read() && !handle.writes()) || !isKeyed()) {
+        return;
+      }
+      if (!node.contention().isRetryDue(System.nanoTime())) {
+        return;
+      }
+      Rights wanted = wanted();
+      steps = Stream.of(wanted.and(Rights.RH), wanted).distinct().filter(r -> !held.covers(r)).toList();
+      if (steps.isEmpty()
+          || file.writeBack.isPending()
+          || !file.locks.table().isEmpty()
+          || !file.gate.tryEnter()) {
+        return;
+      }
+    }
+    try (Pass gate = file.gate::leave) {
+      Call call = Call.brief(volume);
+      for (Rights step : steps) {
+        probe(step).await(call);
+      }
+    } catch (ShareException e) {
+      synchronized (node) {
+        node.contention().refused(System.nanoTime());
+      }
+    }
+  }
+
+  private Opening probe(Rights wanted) throws ShareException {
+    synchronized (node) {
+      Handle handle = file.ready();
+      if (handle == null) {
+        throw node.stale();
+      }
+      Lease lease = requireNonNull(file.lease());
+      Opening opening =
+          new Opening(file, handle.connection(), node.place(), handle.mode(), lease, wanted);
+      opening.probing();
+      opening.send();
+      return opening;
+    }
+  }
+
+  /** Closes a handle of this file, without waiting. */
+  void close(Handle handle) {
+    CompletableFuture<?> closed = volume.files.close(handle.connection(), handle.id());
+    closing = closing == null || closing.isDone() ? closed : CompletableFuture.allOf(closing, closed);
+  }
+
+  /** Waits until the handles that were closed are gone from the server. */
+  void awaitClose(Call call) throws ShareException {
+    CompletableFuture<?> closed;
+    synchronized (node) {
+      closed = closing;
+    }
+    if (closed != null) {
+      call.result(closed);
+    }
+  }
+
+  boolean isKeyed() {
+    Lease lease = file.lease();
+    return lease != null && lease.keyed;
+  }
+
+  private Rights wanted() {
+    return volume.policy.wanted(node).and(node.contention().ceiling(System.nanoTime()));
+  }
+}

@@ -1,0 +1,205 @@
+package leasefs.redirector.core;
+
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.BooleanSupplier;
+import leasefs.redirector.ConnectOptions;
+import java.time.Duration;
+import leasefs.redirector.Errno;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.jspecify.annotations.Nullable;
+import leasefs.redirector.Printable;
+import leasefs.redirector.Rights;
+import leasefs.redirector.ShareException;
+import java.util.concurrent.TimeUnit;
+import leasefs.redirector.Trace;
+import java.util.UUID;
+import static java.util.Objects.requireNonNull;
+
+/** The connection to the server, made again whenever it is lost. Thread-safe. */
+final class Link {
+  private static final Logger LOG = LoggerFactory.getLogger(Link.class);
+  private static final Duration MIN_PAUSE = Duration.ofMillis(25);
+  private static final Duration MAX_PAUSE = Duration.ofSeconds(2);
+
+  /** Repeating a refused login quickly could lock the account. */
+  private static final Duration MAX_PAUSE_REFUSED = Duration.ofMinutes(5);
+
+  /** Hears what the server says unasked, on the socket's reader, and of outages, on another. */
+  interface Listener {
+    void leaseBroken(LeaseBreak event);
+
+    void oplockBroken(HandleId handle, Rights to);
+
+    /** Returns before a new connection is made. */
+    void lost();
+
+    void restored();
+  }
+
+  private final UUID clientGuid = UUID.randomUUID();
+  private final Trace trace;
+  private ConnectOptions options;
+  private volatile @Nullable Connection connection;
+  private volatile boolean closed;
+  private volatile String trouble = "";
+  private volatile long lostAt;
+  private final AtomicLong reconnects = new AtomicLong();
+  private final AtomicLong earlierRequests = new AtomicLong();
+
+  Link(ConnectOptions options, Trace trace) {
+    this.options = options;
+    this.trace = trace;
+  }
+
+  /** Makes the first connection, and keeps one from then on. */
+  void start(Listener listener) throws ShareException {
+    connection = open(listener, 0);
+    Workers.named("link").newThread(Workers.logged(() -> keep(listener))).start();
+  }
+
+  /** The latest connection, alive or not. */
+  Connection latest() {
+    return requireNonNull(connection);
+  }
+
+  boolean isUp() {
+    return latest().isAlive();
+  }
+
+  boolean isClosed() {
+    return closed;
+  }
+
+  /** Why the server is absent. */
+  String trouble() {
+    return trouble;
+  }
+
+  /** When the connection was last lost, as a file time. */
+  long lostAt() {
+    return lostAt;
+  }
+
+  long reconnects() {
+    return reconnects.get();
+  }
+
+  long requests() {
+    return earlierRequests.get() + latest().requests();
+  }
+
+  void close() {
+    closed = true;
+    wake();
+    latest().close();
+  }
+
+  private synchronized void wake() {
+    notifyAll();
+  }
+
+  private void keep(Listener listener) {
+    Duration pause = Duration.ZERO;
+    while (!closed) {
+      long connectedAt = System.nanoTime();
+      pause(Duration.ofDays(1), () -> !isUp());
+      if (closed || isUp()) {
+        continue;
+      }
+      LOG.warn("lost the connection to {}: {}", options.address(), Printable.of(trouble));
+      Workers.logged(listener::lost).run();
+      boolean lasted = System.nanoTime() - connectedAt > MAX_PAUSE.toNanos();
+      pause = reconnect(listener, lasted ? Duration.ZERO : pause);
+      if (!closed) {
+        LOG.info("connected to {} again", options.address());
+        Workers.logged(listener::restored).run();
+      }
+    }
+  }
+
+  /** Returns the pause to start with if the new connection does not last. */
+  private Duration reconnect(Listener listener, Duration firstPause) {
+    Connection old = latest();
+    Duration pause = firstPause;
+    while (!closed) {
+      pause(pause, () -> false);
+      try {
+        Connection fresh = open(listener, old.info().sessionId());
+        earlierRequests.addAndGet(old.requests());
+        reconnects.incrementAndGet();
+        connection = fresh;
+        wake();
+        if (closed) {
+          fresh.close();
+        }
+        // A link that carries a login is worth trying again soon.
+        return firstPause.isZero() ? MIN_PAUSE : min(firstPause.multipliedBy(2), MAX_PAUSE.dividedBy(8));
+      } catch (ShareException e) {
+        if (!trouble.equals(e.getMessage())) {
+          trouble = String.valueOf(e.getMessage());
+          LOG.warn("cannot connect yet: {}", Printable.of(trouble));
+        }
+        boolean refused = e.errno() == Errno.EACCES;
+        Duration next = pause.plus(MIN_PAUSE).multipliedBy(refused ? 16 : 2);
+        pause = min(next, refused ? MAX_PAUSE_REFUSED : MAX_PAUSE);
+      }
+    }
+    return pause;
+  }
+
+  /** No later connection may be protected less than this one. */
+  private Connection open(Listener listener, long previousSession) throws ShareException {
+    Connection fresh =
+        Connection.open(options, clientGuid, previousSession, new Relay(listener), trace);
+    options =
+        new ConnectOptions(
+            options.address(),
+            options.login(),
+            options.dialects(),
+            fresh.info().protection(),
+            options.timeout(),
+            options.hard());
+    return fresh;
+  }
+
+  private synchronized void pause(Duration length, BooleanSupplier over) {
+    long end = System.nanoTime() + length.toNanos();
+    try {
+      while (!closed && !over.getAsBoolean() && System.nanoTime() < end) {
+        TimeUnit.NANOSECONDS.timedWait(this, end - System.nanoTime());
+      }
+    } catch (InterruptedException e) {
+      closed = true;
+    }
+  }
+
+  private static Duration min(Duration a, Duration b) {
+    return a.compareTo(b) < 0 ? a : b;
+  }
+
+  private final class Relay implements Events {
+    private final Listener listener;
+
+    Relay(Listener listener) {
+      this.listener = listener;
+    }
+
+    @Override
+    public void leaseBroken(LeaseBreak event) {
+      listener.leaseBroken(event);
+    }
+
+    @Override
+    public void oplockBroken(HandleId handle, Rights to) {
+      listener.oplockBroken(handle, to);
+    }
+
+    @Override
+    public void lost(ShareException cause) {
+      trouble = String.valueOf(cause.getMessage());
+      lostAt = Metadata.now();
+      wake();
+    }
+  }
+}

@@ -1,0 +1,206 @@
+package leasefs.redirector.core;
+
+import java.util.ArrayList;
+import java.util.concurrent.CompletableFuture;
+import java.time.Duration;
+import leasefs.redirector.Errno;
+import java.util.concurrent.Future;
+import java.util.List;
+import leasefs.cache.LockTable;
+import org.jspecify.annotations.Nullable;
+import leasefs.cache.Range;
+import leasefs.redirector.ShareException;
+
+/**
+ * The programs that wait for locks on one file. They hold no thread: one task tries them in turn
+ * whenever a local lock changes, or the server grants a request that waited there.
+ */
+final class LockWaiters {
+  /** An upgrade cannot wait at the server, since our own lock would be in its way. */
+  private static final Duration POLL = Duration.ofMillis(100);
+
+  private final RemoteFile file;
+  private final RemoteNode node;
+  private final List<Waiter> waiting = new ArrayList<>(0);
+
+  /** Ranges that the server has granted, and that {@link ServerLocks} does not know yet. */
+  private final List<ServerLocks.Held> grants = new ArrayList<>(0);
+
+  private int requests;
+  private boolean running;
+  private boolean due;
+  private boolean polling;
+
+  private static final class Waiter {
+    final Descriptor open;
+    final LockTable.Held lock;
+    final CompletableFuture<@Nullable Void> outcome = new CompletableFuture<>();
+
+    /** Withdraws the request that waits at the server, if there is one. */
+    @Nullable Runnable withdraw;
+
+    Waiter(Descriptor open, LockTable.Held lock) {
+      this.open = open;
+      this.lock = lock;
+    }
+  }
+
+  LockWaiters(RemoteFile file) {
+    this.file = file;
+    this.node = file.node;
+  }
+
+  static FileLocks.Edit taking(LockTable.Held lock) {
+    return table -> table.conflict(lock) == null ? table.with(lock) : null;
+  }
+
+  /** Takes the monitor itself. */
+  CompletableFuture<@Nullable Void> add(Descriptor open, LockTable.Held lock) {
+    Waiter waiter = new Waiter(open, lock);
+    synchronized (node) {
+      waiting.add(waiter);
+      wake();
+    }
+    Future<?> unused = waiter.outcome.whenComplete((done, failure) -> remove(waiter));
+    return waiter.outcome;
+  }
+
+  private void remove(Waiter waiter) {
+    synchronized (node) {
+      waiting.remove(waiter);
+      if (waiter.withdraw != null) {
+        waiter.withdraw.run();
+      }
+    }
+  }
+
+  /** Fails the waiters of an open that has ended. */
+  void closed(Descriptor open) {
+    for (Waiter waiter : List.copyOf(waiting)) {
+      if (waiter.open.equals(open)) {
+        waiter.outcome.completeExceptionally(new ShareException(Errno.EBADF, "the file is closed"));
+      }
+    }
+  }
+
+  boolean hasGrants() {
+    return !grants.isEmpty();
+  }
+
+  boolean hasRequests() {
+    return requests > 0 || hasGrants();
+  }
+
+  /** For the holder of the lock gate. Takes the monitor itself. */
+  void absorbGrants() {
+    synchronized (node) {
+      for (ServerLocks.Held grant : grants) {
+        if (grant.handle().equals(file.handle())) {
+          file.locks.server.add(grant.handle(), List.of(grant.lock()));
+        }
+      }
+      grants.clear();
+    }
+  }
+
+  void wake() {
+    due = !waiting.isEmpty() || hasGrants();
+    if (due && !running) {
+      running = true;
+      file.volume.workers.run(this::tryAll);
+    }
+  }
+
+  private void tryAll() {
+    while (true) {
+      List<Waiter> turn;
+      synchronized (node) {
+        running = due;
+        if (!due) {
+          return;
+        }
+        due = false;
+        turn = waiting.stream().filter(waiter -> waiter.withdraw == null).toList();
+      }
+      Workers.logged(() -> tryEach(turn)).run();
+    }
+  }
+
+  private void tryEach(List<Waiter> turn) {
+    for (Waiter waiter : turn) {
+      try {
+        waiter.open.checkRead();
+        FileLocks.Result result =
+            file.locks.edit(
+                Call.of(file.volume), taking(waiter.lock), () -> waiter.outcome.complete(null));
+        if (result == FileLocks.Result.BLOCKED_BY_ANOTHER_CLIENT) {
+          waitAtServer(waiter);
+        }
+      } catch (ShareException e) {
+        waiter.outcome.completeExceptionally(e);
+      }
+    }
+    boolean unclaimed;
+    synchronized (node) {
+      unclaimed = hasGrants() && !due;
+    }
+    if (unclaimed) {
+      file.locks.tidy();
+    }
+  }
+
+  private void waitAtServer(Waiter waiter) {
+    synchronized (node) {
+      Handle handle = file.handles.meeting(Handles.Need.UNGUARDED);
+      Range range = waiter.lock.range();
+      if (waiter.outcome.isDone()) {
+        return;
+      }
+      if (handle == null
+          || file.locks.server.held().stream().anyMatch(held -> held.range().overlaps(range))) {
+        poll();
+        return;
+      }
+      LockRange lock = new LockRange(range.start(), range.end(), waiter.lock.exclusive());
+      Request<Boolean> request = Requests.lock(handle.id(), List.of(lock), true);
+      waiter.withdraw = () -> handle.connection().cancel(request);
+      requests++;
+      Replies.when(() -> replied(waiter, new ServerLocks.Held(handle, lock), request), request);
+      handle.connection().send(request);
+    }
+  }
+
+  private void replied(Waiter waiter, ServerLocks.Held lock, Request<Boolean> request) {
+    synchronized (node) {
+      requests--;
+      waiter.withdraw = null;
+      ShareException failure = Replies.failure(request);
+      if (failure instanceof LinkLostException) {
+        file.locks.server.doubt();
+      }
+      if (failure != null) {
+        poll();
+      } else if (lock.handle().equals(file.handle())) {
+        grants.add(lock);
+        wake();
+      } else {
+        lock.handle().connection().send(Requests.unlock(lock.handle().id(), List.of(lock.lock())));
+        wake();
+      }
+    }
+  }
+
+  private void poll() {
+    if (!polling) {
+      polling = true;
+      file.volume.workers.after(
+          POLL,
+          () -> {
+            synchronized (node) {
+              polling = false;
+              wake();
+            }
+          });
+    }
+  }
+}

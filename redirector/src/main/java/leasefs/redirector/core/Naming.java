@@ -1,0 +1,145 @@
+package leasefs.redirector.core;
+
+import java.util.ArrayList;
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import leasefs.redirector.Errno;
+import java.util.HexFormat;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import java.util.Objects;
+import leasefs.redirector.Rights;
+import leasefs.redirector.ShareException;
+import java.util.stream.Stream;
+import java.util.function.Supplier;
+import java.util.concurrent.ThreadLocalRandom;
+
+/** What the operations that change names have in common. */
+final class Naming {
+  private Naming() {}
+
+  /**
+   * Changes names on the server. The watch is told to expect the echo. If the change fails, the
+   * names are in doubt, since it may have failed because we knew them wrongly, or not at all.
+   */
+  @CanIgnoreReturnValue
+  static <T> T change(
+      Volume volume, Call call, @Nullable Place from, @Nullable Place to, Call.Attempt<T> attempt)
+      throws ShareException {
+    List<Echoes.Echo> echoes = new ArrayList<>(2);
+    if (from != null && volume.watch.isOn()) {
+      echoes.add(new Echoes.Echo(false, from.path()));
+    }
+    if (to != null && volume.watch.isOn()) {
+      echoes.add(new Echoes.Echo(true, to.path()));
+    }
+    echoes.forEach(volume.watch.echoes::expect);
+    try {
+      return call.retrying(connection -> afterCloses(volume, call, connection, attempt));
+    } catch (ShareException e) {
+      echoes.forEach(volume.watch.echoes::withdraw);
+      if (e.errno() != Errno.EACCES && e.errno() != Errno.ENOTEMPTY && e.errno() != Errno.EBUSY) {
+        Stream.of(from, to).filter(Objects::nonNull).forEach(volume.tree::doubt);
+      }
+      throw e;
+    }
+  }
+
+  /** Does not wait for the closes that are under way, unless they may be why it failed. */
+  private static <T> T afterCloses(
+      Volume volume, Call call, Connection connection, Call.Attempt<T> attempt)
+      throws ShareException {
+    boolean closing = volume.files.isClosingAny();
+    try {
+      return attempt.run(connection);
+    } catch (StatusException e) {
+      if (!closing
+          || !Replies.is(
+              e,
+              NtStatus.SHARING_VIOLATION,
+              NtStatus.ACCESS_DENIED,
+              NtStatus.DIRECTORY_NOT_EMPTY,
+              NtStatus.DELETE_PENDING)) {
+        throw e;
+      }
+      volume.files.awaitCloses(call);
+      return attempt.run(connection);
+    }
+  }
+
+  /** Opens a node by name, without breaking our own leases, and sends one request on it. */
+  @CanIgnoreReturnValue
+  static <T> Visited<T> visit(
+      Call call,
+      Connection connection,
+      RemoteNode node,
+      @Nullable Place place,
+      Create.Access access,
+      Supplier<Request<T>> step)
+      throws ShareException {
+    Create plain = Create.of(place == null ? node.onShare() : place.onShare(), access);
+    plain = node.isFolder() ? plain.folder() : plain.file();
+    Create own = place == null ? plain : asOwn(plain, node, place);
+    try {
+      return visit(call, connection, own, step.get());
+    } catch (StatusException e) {
+      if (own.equals(plain) || !Replies.is(e, NtStatus.INVALID_PARAMETER)) {
+        throw e;
+      }
+      // The lease is tied to another of the file's names.
+      return visit(call, connection, plain, step.get());
+    }
+  }
+
+  /** What a visit found, and the reply to its step. */
+  record Visited<T>(FileInfo info, T reply) {}
+
+  private static <T> Visited<T> visit(
+      Call call, Connection connection, Create create, Request<T> step) throws ShareException {
+    FileInfo info = new Visit(connection, create, step).finish(call).info();
+    return new Visited<>(info, call.result(step.reply()));
+  }
+
+  private static Create asOwn(Create create, RemoteNode node, Place place) {
+    synchronized (node) {
+      RemoteFile file = node.fileIfAny();
+      Lease lease = file == null || file.handle() == null ? null : file.lease();
+      if (lease != null && lease.keyed) {
+        create = create.lease(lease.key, Rights.NONE, lease.epoch());
+      } else if (node.volume.folderLeases.isLeased(place.folder()) && !node.isFolder()) {
+        create = create.lease(Lease.newKey(), Rights.NONE, 0);
+      } else {
+        return create;
+      }
+    }
+    return node.volume.folderLeases.asOwn(create, place.folder());
+  }
+
+  /** Sets or clears the read-only bit on the server alone. */
+  static void setReadOnly(
+      Call call, Connection connection, RemoteNode node, Place place, boolean readOnly)
+      throws ShareException {
+    int bits;
+    synchronized (node) {
+      bits = node.meta.dosAttributes(place.name(), readOnly);
+    }
+    visit(
+        call,
+        connection,
+        node,
+        place,
+        Create.Access.SET_ATTRIBUTES,
+        () -> Requests.setBasic(HandleId.PREVIOUS, null, null, null, bits));
+  }
+
+  /** Whether a node is at a place on the server. It settles a change whose reply was lost. */
+  static boolean isAt(Call call, Connection connection, RemoteNode node, Place place)
+      throws ShareException {
+    FileInfo info = Visit.stat(call, connection, place.onShare());
+    return info != null && node.matches(info);
+  }
+
+  /** A name that nobody else uses. */
+  static String uniqueName(String prefix) {
+    return prefix + HexFormat.of().toHexDigits(ThreadLocalRandom.current().nextLong());
+  }
+}

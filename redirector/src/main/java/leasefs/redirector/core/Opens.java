@@ -1,0 +1,178 @@
+package leasefs.redirector.core;
+
+import leasefs.redirector.Errno;
+import leasefs.redirector.Node;
+import org.jspecify.annotations.Nullable;
+import leasefs.redirector.OpenMode;
+import leasefs.cache.Range;
+import leasefs.redirector.ShareException;
+import leasefs.cache.Slices;
+
+/** Opens files for programs: silently where the handle right allows it. */
+final class Opens {
+  /** A file up to this size is read whole along with its open. */
+  private static final int SMALL_FILE = 256 << 10;
+
+  /** Of a larger one, this much is: the kernel's first read is no larger. */
+  private static final int FIRST_READ = 128 << 10;
+
+  private final Volume volume;
+  private final Scan scan;
+
+  Opens(Volume volume) {
+    this.volume = volume;
+    scan = volume.scan;
+  }
+
+  Descriptor open(Call call, RemoteNode node, OpenMode mode) throws ShareException {
+    if (node.kind() != Node.Kind.FILE) {
+      throw node.isFolder()
+          ? new ShareException(Errno.EISDIR, node.path() + " is a folder")
+          : new ShareException(Errno.ELOOP, node.path() + " is a symbolic link");
+    }
+    RemoteFile file = node.file();
+    boolean write = mode.write() || mode.truncate();
+    Truncation truncation = mode.truncate() ? new Truncation(file) : null;
+    Descriptor open = silently(call, file, write);
+    if (open == null) {
+      open = onServer(call, file, write, truncation);
+    } else if (!write) {
+      scan.opened(file, false);
+    }
+    try {
+      if (truncation != null && !truncation.done) {
+        new Resizing(file).truncate(call, 0);
+      }
+      return open;
+    } catch (ShareException e) {
+      open.close();
+      throw e;
+    }
+  }
+
+  private @Nullable Descriptor silently(Call call, RemoteFile file, boolean write)
+      throws ShareException {
+    RemoteNode node = file.node;
+    synchronized (node) {
+      if (file.ready() != null && !file.rights().handle()) {
+        file.parking.awaitRelease(call);
+      }
+      if (file.handles.meeting(write ? Handles.Need.WRITE : Handles.Need.READ) == null
+          || (write && file.gate.isHeld())
+          || (file.opens.isEmpty() && !file.rights().handle())
+          || !file.rights().read()
+          || !node.isFresh()) {
+        return null;
+      }
+      checkWritable(file, write);
+      volume.counters.requestsSaved.add(2);
+      volume.trace(node, "reopen silently");
+      return new Descriptor(file, write);
+    }
+  }
+
+  private Descriptor onServer(
+      Call call, RemoteFile file, boolean write, @Nullable Truncation truncation)
+      throws ShareException {
+    RemoteNode node = file.node;
+    long start = System.nanoTime();
+    Descriptor open;
+    boolean stale;
+    try (Pass paths = volume.usePaths(call, false);
+        Pass gate = file.gate.enter(call)) {
+      Handles.Sender sender = truncation != null ? truncation : Handles.Sender.PLAIN;
+      if (!write) {
+        scan.opened(file, !node.hasHandle());
+        sender = withFirstRead(file);
+      }
+      synchronized (node) {
+        if (file.handle() != null) {
+          checkWritable(file, write);
+        }
+      }
+      file.handles.provide(call, write ? Handles.Need.WRITE : Handles.Need.READ, sender);
+      if (truncation != null) {
+        truncation.finish(call);
+      }
+      synchronized (node) {
+        stale = node.meta.knownAt < start && !(file.rights().read() && node.isFresh());
+        open = new Descriptor(file, write);
+      }
+    }
+    try {
+      if (stale) {
+        file.handles.refresh(call);
+      }
+      return open;
+    } catch (ShareException e) {
+      open.close();
+      throw e;
+    }
+  }
+
+  /** A parked handle may be able to write to a file that has since been made read-only. */
+  private static void checkWritable(RemoteFile file, boolean write) throws ShareException {
+    if (write && file.node.meta.readOnly && !file.hasWriters()) {
+      throw new ShareException(Errno.EACCES, file.node.path() + " is read-only");
+    }
+  }
+
+  /** Sends the first read along with an open, if the data could be kept. */
+  static Handles.Sender withFirstRead(RemoteFile file) {
+    return (opening, connection) -> {
+      long size = file.node.meta.size;
+      Range range = new Range(0, size <= SMALL_FILE ? size : FIRST_READ);
+      Slices load =
+          opening.asksToRead() ? file.data.startLoad(range, connection.info().maxRead(), true) : null;
+      if (load == null) {
+        opening.send();
+      } else {
+        opening.send(Reads.loading(file, HandleId.PREVIOUS, load));
+      }
+    };
+  }
+
+  static boolean isSmall(RemoteNode node) {
+    return node.snapshot().size() <= SMALL_FILE;
+  }
+
+  /** Empties a file in the same compound as its first open. */
+  private static final class Truncation implements Handles.Sender {
+    private final RemoteFile file;
+    private final long time = Metadata.now();
+    private @Nullable Request<Boolean> resize;
+    private @Nullable Request<Boolean> stamp;
+    boolean done;
+
+    Truncation(RemoteFile file) {
+      this.file = file;
+    }
+
+    @Override
+    public void send(Opening opening, Connection connection) {
+      resize = Requests.setSize(HandleId.PREVIOUS, 0);
+      stamp = Requests.setBasic(HandleId.PREVIOUS, null, null, time, null);
+      opening.send(resize, stamp);
+    }
+
+    void finish(Call call) throws ShareException {
+      if (resize == null || stamp == null) {
+        return;
+      }
+      Resizing resizing = new Resizing(file);
+      try {
+        call.result(resize.reply());
+        resizing.stamped(call, stamp, time);
+        synchronized (file.node) {
+          resizing.resized(0);
+        }
+        done = true;
+      } catch (ShareException e) {
+        // It is tried again by itself, and fails there if it must.
+        synchronized (file.node) {
+          file.surrender();
+        }
+      }
+    }
+  }
+}

@@ -1,0 +1,43 @@
+package leasefs.redirector.core;
+
+import leasefs.redirector.ConnectOptions;
+import leasefs.redirector.Dialect;
+import java.time.Duration;
+import java.nio.file.Path;
+import leasefs.redirector.Protection;
+import leasefs.redirector.Rights;
+import leasefs.redirector.ShareException;
+import leasefs.redirector.ShareOptions;
+
+/**
+ * What a server really grants, found by trying.
+ *
+ * @param tried whether there was a file to try on; without one, the rights say nothing
+ * @param sharedRead what a reader is granted beside another
+ */
+public record Probe(
+    Dialect dialect,
+    Protection protection,
+    Duration roundTrip,
+    boolean serverLeases,
+    boolean writable,
+    boolean tried,
+    Rights lease,
+    Rights oplock,
+    Rights sharedRead,
+    boolean durable,
+    boolean directoryLease,
+    boolean watch) {
+
+  /** Tries on a scratch file, which it removes; on a read-only share, on a file that is there. */
+  public static Probe of(ConnectOptions options) throws ShareException {
+    Volume volume = new Volume(options, ShareOptions.defaults(Path.of("")));
+    Lifecycle lifecycle = new Lifecycle(volume);
+    lifecycle.connect();
+    try {
+      return new Trial(volume).run();
+    } finally {
+      lifecycle.disconnect();
+    }
+  }
+}

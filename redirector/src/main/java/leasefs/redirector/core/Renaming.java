@@ -1,0 +1,212 @@
+package leasefs.redirector.core;
+
+import java.util.ArrayDeque;
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import java.util.Comparator;
+import java.util.Deque;
+import leasefs.redirector.Errno;
+import java.util.List;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.jspecify.annotations.Nullable;
+import java.util.Objects;
+import leasefs.redirector.Printable;
+import leasefs.redirector.ShareException;
+import java.util.stream.Stream;
+
+/** Renames files and folders, also where a server refuses because something is open. */
+final class Renaming {
+  private static final Logger LOG = LoggerFactory.getLogger(Renaming.class);
+  private static final String ASIDE = ".leasefs-replaced-";
+  private static final int TRIES = 3;
+
+  private final Volume volume;
+  private final Lookups lookups;
+  private final Removal removal;
+
+  Renaming(Volume volume, Lookups lookups, Removal removal) {
+    this.volume = volume;
+    this.lookups = lookups;
+    this.removal = removal;
+  }
+
+  void rename(Call call, Place from, Place to, boolean replace) throws ShareException {
+    RemoteNode node = lookups.existing(call, from);
+    if (node.isFolder() && to.folder().isWithin(node)) {
+      throw new ShareException(Errno.EINVAL, "a folder cannot move into itself");
+    }
+    if (from.equals(to)) {
+      return;
+    }
+    RemoteNode target = replace && !from.isAliasOf(to) ? volume.tree.last(to) : null;
+    // Without a known target it is sent as "do not replace", which spares a name of another case.
+    for (int tries = 1; !node.equals(target); tries++) {
+      try {
+        rename(call, node, from, to, target);
+        return;
+      } catch (StatusException e) {
+        boolean taken = Replies.is(e, NtStatus.OBJECT_NAME_COLLISION);
+        if (!replace || tries == TRIES || !(taken || (target != null && Replies.isMissing(e)))) {
+          throw e;
+        }
+        target = lookups.ask(call, to).node();
+      }
+    }
+  }
+
+  private void rename(Call call, RemoteNode node, Place from, Place to, @Nullable RemoteNode target)
+      throws ShareException {
+    if (target != null && target.isFolder() != node.isFolder()) {
+      throw target.isFolder()
+          ? new ShareException(Errno.EISDIR, to.path() + " is a folder")
+          : new ShareException(Errno.ENOTDIR, to.path() + " is not a folder");
+    }
+    if (target != null && target.isFolder() && !lookups.listAnew(call, target).children().isEmpty()) {
+      throw new ShareException(Errno.ENOTEMPTY, to.path() + " is not empty");
+    }
+    Deque<Pass> held = new ArrayDeque<>();
+    try {
+      held.push(volume.usePaths(call, node.isFolder()));
+      List<RemoteFile> files = involved(node, target);
+      for (RemoteFile file : files) {
+        file.parking.awaitRelease(call);
+        file.writeBack.drain(call);
+      }
+      for (RemoteFile file : files) {
+        held.push(file.gate.enter(call));
+      }
+      prepare(call, node, target, files);
+      if (target == null) {
+        move(volume, call, node, from, to, false);
+      } else {
+        replace(call, node, from, to, target);
+      }
+    } finally {
+      held.forEach(Pass::close);
+    }
+    if (node.isFolder()) {
+      volume.files.forEach(Restorer::restoreSoon);
+    } else if (!volume.policy.caches(node)) {
+      synchronized (node) {
+        node.file().surrender();
+        node.file().parking.settle();
+      }
+    }
+  }
+
+  /** The files whose handles matter, in the order in which their gates are taken. */
+  private List<RemoteFile> involved(RemoteNode node, @Nullable RemoteNode target) {
+    Stream<RemoteFile> files =
+        node.isFolder()
+            ? volume.files.active().stream().filter(file -> file.node.isWithin(node))
+            : Stream.of(node, target).filter(Objects::nonNull).map(RemoteNode::file);
+    return files.sorted(Comparator.comparingLong(file -> file.node.id())).toList();
+  }
+
+  /** No handle may be open below a folder that is renamed. They are opened again afterwards. */
+  private void prepare(Call call, RemoteNode node, @Nullable RemoteNode target, List<RemoteFile> files)
+      throws ShareException {
+    if (!node.isFolder()) {
+      node.file().unguard(call);
+      return;
+    }
+    volume.folderLeases.release(node);
+    if (target != null) {
+      volume.folderLeases.release(target);
+    }
+    for (RemoteFile file : files) {
+      file.writeBack.detach(call);
+    }
+  }
+
+  private void replace(Call call, RemoteNode node, Place from, Place to, RemoteNode target)
+      throws ShareException {
+    if (!target.isFolder() && target.file().closeUnlessOpen()) {
+      try {
+        move(volume, call, node, from, to, true);
+        volume.tree.replaced(to, target);
+        return;
+      } catch (StatusException e) {
+        // The target is read-only, or another client has it open.
+        if (!Replies.is(e, NtStatus.ACCESS_DENIED, NtStatus.CANNOT_DELETE)) {
+          throw e;
+        }
+      }
+    }
+    if (!target.isFolder()) {
+      target.file().unguard(call);
+    }
+    Place aside = new Place(to.folder(), Naming.uniqueName(ASIDE));
+    move(volume, call, target, to, aside, false);
+    Call steady = Call.steady(volume);
+    try {
+      move(volume, steady, node, from, to, false);
+    } catch (ShareException e) {
+      putBack(target, aside, to);
+      throw e;
+    }
+    try {
+      removal.remove(steady, aside, target);
+    } catch (ShareException e) {
+      logLeftAside(to, aside, e);
+    }
+  }
+
+  private void putBack(RemoteNode target, Place aside, Place place) {
+    try {
+      move(volume, Call.steady(volume), target, aside, place, false);
+    } catch (ShareException e) {
+      logLeftAside(place, aside, e);
+    }
+  }
+
+  private static void logLeftAside(Place place, Place aside, ShareException cause) {
+    LOG.error(Printable.of("the former " + place.path() + " remains as " + aside.path() + ": " + cause.getMessage()));
+  }
+
+  /** Renames whatever is at a place, and tells whether that was the given node. */
+  @CanIgnoreReturnValue
+  static boolean move(Volume volume, Call call, RemoteNode node, Place from, Place to, boolean replace)
+      throws ShareException {
+    long askedAt = System.nanoTime();
+    String path = to.onShare();
+    boolean same;
+    try {
+      same =
+          Naming.change(
+              volume,
+              call,
+              from,
+              to,
+              connection ->
+                  (call.isRepeated() && hasMoved(call, connection, node, from, to))
+                      || node.matches(
+                          Naming.visit(
+                                  call,
+                                  connection,
+                                  node,
+                                  from,
+                                  Create.Access.DELETE,
+                                  () -> Requests.rename(HandleId.PREVIOUS, path, replace))
+                              .info()));
+    } catch (ShareException e) {
+      if (!(e instanceof StatusException)) {
+        volume.tree.mayBeAt(node, to);
+      }
+      throw e;
+    }
+    if (same) {
+      volume.tree.moved(node, from, to, askedAt);
+    } else {
+      volume.tree.absent(from, node);
+      volume.tree.doubt(to);
+    }
+    return same;
+  }
+
+  /** A rename that changes only letter case can simply be sent again. */
+  private static boolean hasMoved(
+      Call call, Connection connection, RemoteNode node, Place from, Place to) throws ShareException {
+    return Naming.isAt(call, connection, node, to) && !Naming.isAt(call, connection, node, from);
+  }
+}

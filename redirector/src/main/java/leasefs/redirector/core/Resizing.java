@@ -1,0 +1,162 @@
+package leasefs.redirector.core;
+
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import leasefs.redirector.Errno;
+import java.util.function.Function;
+import leasefs.cache.Range;
+import leasefs.redirector.ShareException;
+
+/** Changes of a file's content that the server makes: its size, holes, and copies. */
+final class Resizing {
+  /** The most that servers copy for one request ([MS-SMB2] 3.3.3). */
+  private static final long MAX_COPY = 16L << 20;
+
+  private final RemoteFile file;
+  private final RemoteNode node;
+
+  Resizing(RemoteFile file) {
+    this.file = file;
+    this.node = file.node;
+  }
+
+  void truncate(Call call, long size) throws ShareException {
+    try (Pass pass = file.writeBack.exclusively(call)) {
+      synchronized (node) {
+        if (file.rights().write() && size == node.meta.size) {
+          file.writeBack.touch();
+          return;
+        }
+      }
+      resize(call, size);
+    }
+  }
+
+  void extend(Call call, long size) throws ShareException {
+    refreshUnlessAlone(call);
+    try (Pass pass = file.writeBack.exclusively(call)) {
+      if (size > node.snapshot().size()) {
+        resize(call, size);
+      }
+    }
+  }
+
+  void punch(Call call, Range range) throws ShareException {
+    try (Pass pass = file.writeBack.exclusively(call)) {
+      file.handles.using(
+          call,
+          Handles.Need.WRITE,
+          handle -> {
+            try {
+              return call.ask(handle.connection(), Requests.setSparse(handle.id()));
+            } catch (StatusException zerosWillDo) {
+              return false;
+            }
+          });
+      change(call, Long.MAX_VALUE, 0, id -> Requests.zero(id, range.start(), range.end()));
+      synchronized (node) {
+        file.data.forget(range);
+        node.expire();
+      }
+    }
+  }
+
+  long copy(Call call, RemoteFile source, long sourceOffset, long offset, long length)
+      throws ShareException {
+    source.writeBack.drain(call);
+    new Resizing(source).refreshUnlessAlone(call);
+    long count = Math.min(Math.min(length, MAX_COPY), source.node.snapshot().size() - sourceOffset);
+    if (count <= 0) {
+      return 0;
+    }
+    try (Pass pass = file.writeBack.exclusively(call)) {
+      byte[] key =
+          source.handles.using(
+              call,
+              Handles.Need.READ,
+              handle -> call.ask(handle.connection(), Requests.resumeKey(handle.id())));
+      long copied =
+          change(call, Long.MAX_VALUE, offset + count, id -> Requests.copy(id, key, sourceOffset, offset, count));
+      synchronized (node) {
+        file.data.forget(new Range(offset, offset + count));
+        resized(Math.max(node.meta.size, offset + copied));
+        node.meta.allocated += copied;
+      }
+      return copied;
+    } catch (StatusException e) {
+      // The kernel then copies by reading and writing, which meets any real obstacle again.
+      throw new ShareException(Errno.EOPNOTSUPP, "the server cannot copy: " + e.getMessage());
+    }
+  }
+
+  /** Notes that the server has made the file this long. */
+  void resized(long size) {
+    file.data.resized(size);
+    node.meta.size = size;
+    node.meta.allocated = Math.min(node.meta.allocated, size);
+    file.writeBack.baseline.resized(size);
+  }
+
+  private void refreshUnlessAlone(Call call) throws ShareException {
+    if (!node.isCached()) {
+      file.writeBack.drain(call);
+      file.handles.refresh(call);
+    }
+  }
+
+  private void resize(Call call, long size) throws ShareException {
+    change(call, size, size, id -> Requests.setSize(id, size));
+    synchronized (node) {
+      resized(size);
+    }
+  }
+
+  /** Sends a change with a stamp behind it. If it fails, nothing cached is trusted any longer. */
+  @CanIgnoreReturnValue
+  private <T> T change(Call call, long leastSize, long mostSize, Function<HandleId, Request<T>> request)
+      throws ShareException {
+    try {
+      return file.handles.using(
+          call,
+          Handles.Need.WRITE,
+          handle -> {
+            long time = Metadata.now();
+            Request<T> change = request.apply(handle.id());
+            Request<Boolean> stamp = Requests.setBasic(HandleId.PREVIOUS, null, null, time, null);
+            synchronized (node) {
+              file.writeBack.baseline.sending(leastSize, mostSize, time);
+              file.writeBack.pump.active();
+            }
+            handle.connection().send(change, stamp);
+            T result = call.result(change.reply());
+            stamped(call, stamp, time);
+            return result;
+          });
+    } catch (ShareException e) {
+      synchronized (node) {
+        file.surrender();
+        node.expire();
+      }
+      throw e;
+    }
+  }
+
+  /** Notes a change that the server has made, once the stamp behind it is answered. */
+  void stamped(Call call, Request<Boolean> stamp, long time) throws ShareException {
+    try {
+      call.result(stamp.reply());
+    } catch (StatusException refused) {
+      // The server sets its own time.
+    }
+    synchronized (node) {
+      node.meta.modify();
+      node.meta.modified = time;
+      node.unsynced = true;
+      file.writeBack.pump.active();
+      if (Replies.failure(stamp) == null) {
+        file.writeBack.baseline.settled(time);
+      } else {
+        file.writeBack.baseline.unstamped();
+      }
+    }
+  }
+}

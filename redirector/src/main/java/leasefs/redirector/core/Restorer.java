@@ -1,0 +1,243 @@
+package leasefs.redirector.core;
+
+import java.util.Arrays;
+import java.nio.ByteBuffer;
+import java.time.Duration;
+import leasefs.redirector.Errno;
+import leasefs.redirector.journal.Expected;
+import java.util.List;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.jspecify.annotations.Nullable;
+import leasefs.redirector.Printable;
+import leasefs.cache.Range;
+import leasefs.redirector.Rights;
+import leasefs.redirector.ShareException;
+import leasefs.cache.Slices;
+import static java.util.Objects.requireNonNull;
+
+/**
+ * Ends a file's lapse: reclaims its handle or opens it again, and makes sure that our unsent data
+ * and our locks still stand. The caller holds the gate.
+ */
+final class Restorer {
+  private static final Logger LOG = LoggerFactory.getLogger(Restorer.class);
+
+  /** Samba shows the time of a write on a handle that is still open up to 2 s late. */
+  private static final Duration LATE_TIME = Duration.ofMillis(2200);
+
+  private static final int SAMPLE = 4096;
+
+  private final RemoteFile file;
+  private final RemoteNode node;
+  private final Call call;
+  private final Connection connection;
+
+  Restorer(RemoteFile file, Call call, Connection connection) {
+    this.file = file;
+    this.node = file.node;
+    this.call = call;
+    this.connection = connection;
+  }
+
+  /** Restores a file in the background if something is at stake. The caller holds the monitor. */
+  static void restoreSoon(RemoteFile file) {
+    boolean atStake = file.writeBack.isPending() || !file.locks.table().isEmpty();
+    if (file.ready() != null
+        || file.lapse == null
+        || !(atStake || file.lapse.reclaimable() != null)
+        || !file.volume.link.isUp()
+        || !file.gate.tryEnter()) {
+      return;
+    }
+    file.volume.workers.run(
+        () -> {
+          try (Pass gate = file.gate::leave) {
+            file.handles.provide(Call.of(file.volume), Handles.Need.READ, Handles.Sender.PLAIN);
+          } catch (ShareException e) {
+            LOG.debug("cannot open {} again yet: {}", file.node, Printable.of(e.toString()));
+          }
+        });
+  }
+
+  void restore(boolean needsWrite) throws ShareException {
+    RemoteFile.Lapse lapse;
+    boolean write;
+    synchronized (node) {
+      while (!file.writeBack.pump.isIdle() || file.writeBack.salvage.isUnderWay()) {
+        call.await(node);
+      }
+      lapse = requireNonNull(file.lapse);
+      // A reclaim can crash the server, so it is tried once.
+      file.lapse = new RemoteFile.Lapse(null, lapse.lease(), lapse.hadWrite());
+      write = needsWrite || file.hasWriters() || file.writeBack.isPending();
+    }
+    try {
+      long askedAt = System.nanoTime();
+      Opened opened = reclaim(lapse);
+      boolean reclaimed = opened != null;
+      opened = reclaimed ? opened : reopen(write);
+      if (opened != null) {
+        resume(lapse, opened, reclaimed, askedAt);
+      }
+    } finally {
+      synchronized (node) {
+        if (file.lapse != null) {
+          file.closeHandle();
+        }
+      }
+    }
+  }
+
+  private @Nullable Opened reclaim(RemoteFile.Lapse lapse) throws ShareException {
+    Handle lost = lapse.reclaimable();
+    if (lost == null || node.places().isEmpty()) {
+      return null;
+    }
+    boolean locksKnown = file.locks.areKnown(call);
+    Opening opening;
+    synchronized (node) {
+      Lease lease = new Lease(lapse.lease().key, lapse.lease().keyed);
+      opening = new Opening(file, connection, node.place(), lost.mode(), lease, Rights.RWH);
+      opening.reclaiming(lost);
+      opening.send();
+    }
+    try {
+      Opened opened = opening.await(call);
+      if (locksKnown) {
+        return opened;
+      }
+      synchronized (node) {
+        // Closing the handle is the one sure way to know its locks again.
+        file.closeHandle();
+      }
+    } catch (StatusException expired) {
+      file.volume.trace(node, "cannot reclaim");
+    }
+    return null;
+  }
+
+  private @Nullable Opened reopen(boolean write) throws ShareException {
+    try {
+      try {
+        return file.handles.open(call, connection, write, Handles.Sender.PLAIN);
+      } catch (StatusException e) {
+        if (!write || !Replies.is(e, NtStatus.ACCESS_DENIED) || !node.snapshot().readOnly()) {
+          throw e;
+        }
+        return reopenReadOnlyFile();
+      }
+    } catch (ShareException e) {
+      if (e.errno() == Errno.ESTALE || e.errno() == Errno.EACCES) {
+        synchronized (node) {
+          giveUp("it cannot be opened again: " + e.getMessage());
+        }
+      }
+      throw e;
+    }
+  }
+
+  /** A program may go on writing to a file that it has made read-only. */
+  private @Nullable Opened reopenReadOnlyFile() throws ShareException {
+    Naming.setReadOnly(call, connection, node, node.place(), false);
+    try {
+      return file.handles.open(call, connection, true, Handles.Sender.PLAIN);
+    } finally {
+      Naming.setReadOnly(call, connection, node, node.place(), true);
+    }
+  }
+
+  private void resume(RemoteFile.Lapse lapse, Opened opened, boolean reclaimed, long askedAt)
+      throws ShareException {
+    FileInfo info = opened.info();
+    boolean alone = opened.rights().write();
+    boolean unsent;
+    boolean atStake;
+    synchronized (node) {
+      unsent = file.writeBack.isUnsent();
+      atStake = unsent || (!reclaimed && !file.locks.table().isEmpty());
+    }
+    boolean changed = !(reclaimed && alone) && hasChanged(opened.handle(), info);
+    if (atStake && !changed && lapse.hadWrite() && !alone) {
+      call.sleep(LATE_TIME);
+      info = call.ask(connection, Requests.info(opened.handle()));
+      changed = hasChanged(opened.handle(), info);
+    }
+    boolean locked = file.locks.restore(call, reclaimed, changed);
+    synchronized (node) {
+      if (file.handle() == null) {
+        return;
+      }
+      String conflict = "another client changed it while we could not reach the server";
+      if (unsent && (changed || !locked)) {
+        giveUp(changed ? conflict : "a lock on it was lost while we could not reach the server");
+        requireNonNull(file.lease()).surrender();
+      } else if (changed && node.unsynced && lapse.hadWrite() && file.hasWriters()) {
+        // It may also be the server that lost our writes, by restarting.
+        file.writeBack.salvage.report(new ShareException(Errno.EIO, node.path() + ": " + conflict), false);
+      }
+      file.lapse = null;
+      file.writeBack.pump.interrupted.clear();
+      file.applyRights(info, Math.max(askedAt, file.writeBack.lastSentAt()));
+      node.observe(info, askedAt, true, 0);
+      file.volume.trace(node, reclaimed ? "reclaimed" : "opened again");
+      if (!file.rights().write()) {
+        file.breaks.lostWrite();
+      }
+      file.writeBack.pump.hurry();
+      node.notifyAll();
+    }
+  }
+
+  private boolean hasChanged(HandleId handle, FileInfo info) throws ShareException {
+    Expected expected;
+    List<Range> interrupted;
+    synchronized (node) {
+      expected = file.writeBack.baseline.expected();
+      interrupted = List.copyOf(file.writeBack.pump.interrupted);
+    }
+    Expected.Fit fit = fit(expected, info, connection.info());
+    if (fit != Expected.Fit.LIKELY || interrupted.isEmpty()) {
+      return fit == Expected.Fit.CHANGED;
+    }
+    // The server may have died between a write and its stamp. Then it has the start of that write.
+    for (Range range : interrupted) {
+      if (isOnServer(handle, new Range(range.start(), Math.min(range.end(), range.start() + SAMPLE)))) {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  static Expected.Fit fit(Expected expected, FileInfo info, ServerInfo server) {
+    return expected.fit(
+        info.size(), info.modified(), server.clockOffsetNanos(), server.roundTripNanos());
+  }
+
+  private boolean isOnServer(HandleId handle, Range range) throws ShareException {
+    ByteBuffer ours = ByteBuffer.allocate((int) range.length());
+    synchronized (node) {
+      if (!file.data.unsent().covers(range)) {
+        return true;
+      }
+      try (Slices bytes = file.data.unsentBytes(range)) {
+        bytes.buffers().forEach(ours::put);
+      }
+    }
+    ByteBuffer theirs = ByteBuffer.allocate(ours.capacity());
+    try {
+      int count = call.ask(connection, Requests.read(handle, range.start(), theirs));
+      return count == ours.capacity() && Arrays.equals(ours.array(), theirs.array());
+    } catch (StatusException unreadable) {
+      return false;
+    }
+  }
+
+  private void giveUp(String why) {
+    ShareException failure = new ShareException(Errno.EIO, why);
+    file.locks.lose(why);
+    if (file.writeBack.isUnsent()) {
+      file.writeBack.salvage.failed(failure, true);
+    }
+  }
+}

@@ -1,0 +1,193 @@
+package leasefs.redirector.core;
+
+import leasefs.redirector.journal.Batch;
+import leasefs.redirector.journal.Commit;
+import leasefs.redirector.journal.Expected;
+import java.io.IOException;
+import java.util.List;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.jspecify.annotations.Nullable;
+import leasefs.redirector.Printable;
+import leasefs.cache.Range;
+import leasefs.redirector.ShareException;
+import leasefs.redirector.journal.Target;
+import static java.util.Objects.requireNonNull;
+
+/** Saves a file's unsent data on the local disk when it cannot be delivered, and tells programs. */
+final class Salvage {
+  private static final Logger LOG = LoggerFactory.getLogger(Salvage.class);
+
+  private final RemoteFile file;
+  private final RemoteNode node;
+  private final Volume volume;
+
+  /** Whether some unsent data belongs to a call that has already returned with success. */
+  private boolean promised;
+
+  private @Nullable ShareException cause;
+  private boolean lasting;
+  private boolean saving;
+  private long failures;
+  private @Nullable ShareException lastFailure;
+
+  /** A failure that no open was left to hear. The next writer, or the unmount, hears it. */
+  private @Nullable ShareException unreported;
+
+  Salvage(RemoteFile file) {
+    this.file = file;
+    this.node = file.node;
+    this.volume = file.volume;
+  }
+
+  void promise() {
+    promised = true;
+  }
+
+  void allDelivered() {
+    promised = false;
+  }
+
+  boolean isUnderWay() {
+    return cause != null;
+  }
+
+  long failures() {
+    return failures;
+  }
+
+  void throwIfFailedSince(long earlierFailures) throws ShareException {
+    if (failures != earlierFailures) {
+      throw requireNonNull(lastFailure);
+    }
+  }
+
+  boolean hasUnreported() {
+    return unreported != null;
+  }
+
+  @CanIgnoreReturnValue
+  @Nullable ShareException takeUnreported() {
+    ShareException failure = unreported;
+    unreported = null;
+    return failure;
+  }
+
+  /**
+   * Gives up on the unsent data. It is saved once no request is under way.
+   *
+   * @param forGood whether the file's open descriptors may never write again
+   */
+  void failed(ShareException failure, boolean forGood) {
+    cause = cause == null ? failure : cause;
+    lasting |= forGood;
+    startIfIdle();
+  }
+
+  void startIfIdle() {
+    if (cause != null && !saving && file.writeBack.pump.isIdle() && !file.writeBack.lazy.isBusy()) {
+      saving = true;
+      ShareException failure = cause;
+      volume.workers.run(() -> save(failure));
+    }
+  }
+
+  /**
+   * Saves what is left once the link is closed, unless the journal has all of it for the next
+   * mount. Takes the monitor itself.
+   */
+  void saveAtUnmount() {
+    synchronized (node) {
+      if (file.writeBack.lazy.coversAll() && !isUnderWay()) {
+        LOG.warn("{} stays in the journal; the next mount of the share delivers it", node);
+      } else if (!file.data.unsent().isEmpty()) {
+        promise();
+        failed(new ShareException(Errno.EIO, "the server did not take it before the unmount"), true);
+      }
+      try {
+        while (isUnderWay()) {
+          node.wait();
+        }
+      } catch (InterruptedException e) {
+        Thread.currentThread().interrupt();
+      }
+    }
+  }
+
+  /** Tells the writers of a failure. */
+  void report(ShareException failure, boolean forGood) {
+    failures++;
+    lastFailure = failure;
+    for (Descriptor open : file.opens) {
+      if (open.writes) {
+        open.fail(failure, forGood);
+      }
+    }
+    if (!file.hasWriters()) {
+      unreported = failure;
+    }
+  }
+
+  /** The unsent data as it would be stored. */
+  Batch batch(List<Range> ranges, List<Range> delivered, long mostSize, String reason) {
+    Metadata meta = node.meta;
+    Expected expected = file.writeBack.baseline.expectedWith(meta.modified, mostSize);
+    Commit commit =
+        new Commit(
+            System.currentTimeMillis(), meta.size, meta.modified, meta.readOnly, expected, reason);
+    return new Batch(ranges.stream().map(file.data::unsentBytes).toList(), delivered, commit);
+  }
+
+  Target target() {
+    return new Target(volume.connect.address(), node.path(), node.fileId);
+  }
+
+  private void save(ShareException failure) {
+    String reason = String.valueOf(failure.getMessage());
+    Batch batch;
+    synchronized (node) {
+      List<Range> ranges = promised ? file.data.unsent().ranges() : List.of();
+      batch = batch(ranges, List.of(), node.meta.size, reason);
+    }
+    String message = "cannot write " + node.path() + ": " + reason;
+    boolean saved = true;
+    try (batch) {
+      if (!batch.data().isEmpty()) {
+        message += "; saved in " + volume.journal.save(target(), batch) + ", see 'leasefs recover'";
+      }
+    } catch (IOException | RuntimeException e) {
+      saved = false;
+      message += "; saving it locally failed too: " + e;
+    }
+    if (!batch.data().isEmpty()) {
+      LOG.error(Printable.of(message));
+    }
+    file.writeBack.lazy.abandon(saved);
+    finish(new ShareException(failure.errno(), message));
+    synchronized (volume.dirtyRoom) {
+      volume.dirtyRoom.notifyAll();
+    }
+  }
+
+  private void finish(ShareException failure) {
+    synchronized (node) {
+      file.surrender();
+      file.data.abandonUnsent();
+      file.writeBack.stamp.clear();
+      node.expire();
+      file.breaks.lostData();
+      if (promised || lasting) {
+        report(failure, lasting);
+      } else {
+        failures++;
+        lastFailure = failure;
+      }
+      cause = null;
+      promised = false;
+      lasting = false;
+      saving = false;
+      file.parking.settle();
+      node.notifyAll();
+    }
+  }
+}

@@ -1,0 +1,6 @@
+package leasefs.redirector.core;
+
+import leasefs.redirector.Node;
+
+/** What the server showed under a name, in the name's true letter case. */
+record Sighting(String name, FileInfo info, Node.Kind kind) {}

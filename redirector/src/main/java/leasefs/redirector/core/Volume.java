@@ -1,0 +1,103 @@
+package leasefs.redirector.core;
+
+import java.util.concurrent.atomic.AtomicLong;
+import leasefs.cache.BlockStore;
+import leasefs.redirector.CacheListener;
+import leasefs.redirector.ConnectOptions;
+import java.time.Duration;
+import leasefs.redirector.journal.Journal;
+import java.util.concurrent.locks.Lock;
+import java.util.concurrent.locks.ReentrantReadWriteLock;
+import leasefs.redirector.ShareException;
+import leasefs.redirector.ShareOptions;
+import leasefs.redirector.Trace;
+import leasefs.cache.Window;
+
+/** The parts of one connected share, through which they find each other. */
+final class Volume {
+  private static final Logger LOG = LoggerFactory.getLogger(Volume.class);
+
+  /** A read-ahead that takes longer than this is only queueing in front of other requests. */
+  private static final Duration READ_PATIENCE = Duration.ofMillis(500);
+
+  /** Keeps dirty data to what the link delivers well within a server's 35 s wait for a break. */
+  private static final Duration WRITE_PATIENCE = Duration.ofSeconds(2);
+
+  final ConnectOptions connect;
+  final ShareOptions options;
+  final Trace trace = new Trace();
+  final Counters counters = new Counters();
+  final Workers workers = new Workers();
+  final ReentrantReadWriteLock paths = new ReentrantReadWriteLock();
+  final Policy policy;
+  final BlockStore store;
+  final Window readWindow;
+  final Window writeWindow;
+  final Journal journal;
+  final Link link;
+  final Registry files;
+  final Tree tree;
+  final Watch watch;
+  final FolderLeases folderLeases;
+  final Scan scan = new Scan(this);
+
+  /** The abandoned hidden files that we have tried to delete. */
+  final Set<String> sweptNames = ConcurrentHashMap.newKeySet();
+
+  /** Writers wait on this for room in the dirty budget. */
+  final Object dirtyRoom = new Object();
+
+  volatile CacheListener listener = CacheListener.NONE;
+
+  /** From here on nothing is parked, and nothing waits long for an absent server. */
+  volatile boolean closing;
+
+  private final AtomicLong numbers = new AtomicLong();
+
+  Volume(ConnectOptions connect, ShareOptions options) {
+    this.connect = connect;
+    this.options = options;
+    policy = new Policy(options);
+    store = new BlockStore(options.cacheSize());
+    readWindow = new Window(store.aheadBudget() / 2, READ_PATIENCE);
+    writeWindow = new Window(store.dirtyBudget(), WRITE_PATIENCE);
+    journal = new Journal(options.stateFolder());
+    link = new Link(connect, trace);
+    files = new Registry(this);
+    tree = new Tree(this);
+    watch = new Watch(this);
+    folderLeases = new FolderLeases(this);
+  }
+
+  /** A number above 0 that is never given again. */
+  long nextNumber() {
+    return numbers.incrementAndGet();
+  }
+
+  /** Turns a path below the mounted folder into one below the share's root. */
+  String onShare(String path) {
+    return Place.join(connect.address().folder(), path);
+  }
+
+  void trace(RemoteNode node, String event) {
+    if (trace.isOn()) {
+      trace.emit(Trace.Source.CACHE, event + " /" + node.path());
+    }
+  }
+
+  /** Makes the journal survive a power cut, because it may have to last a while. */
+  void forceJournal() {
+    try {
+      journal.force();
+    } catch (IOException e) {
+      LOG.warn("cannot write the journal to disk: {}", e.toString());
+    }
+  }
+
+  /** Holds {@link #paths} until the pass is closed. */
+  Pass usePaths(Call call, boolean exclusively) throws ShareException {
+    Lock lock = exclusively ? paths.writeLock() : paths.readLock();
+    call.acquire(lock);
+    return lock::unlock;
+  }
+}

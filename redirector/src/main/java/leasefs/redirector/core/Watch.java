@@ -1,0 +1,209 @@
+package leasefs.redirector.core;
+
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.time.Duration;
+import java.util.List;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.jspecify.annotations.Nullable;
+import leasefs.redirector.ShareException;
+
+/**
+ * One recursive CHANGE_NOTIFY, on which the cached names rest. It is set on the share's root where
+ * we may list that, since a handle on any other folder could get in the way of its rename or
+ * removal. Thread-safe.
+ */
+final class Watch {
+  private static final Logger LOG = LoggerFactory.getLogger(Watch.class);
+  private static final long RETRY = Duration.ofMinutes(1).toNanos();
+
+  /** Samba reports a write up to 2 s late. */
+  private static final long OWN_ECHO = Duration.ofSeconds(3).toNanos();
+
+  final Echoes echoes = new Echoes();
+
+  private final Volume volume;
+  private final AtomicBoolean starting = new AtomicBoolean();
+
+  /** Since when every change is reported, or 0 while none is. */
+  private volatile long since;
+
+  /** When a change was last reported in a folder that we do not know. */
+  private volatile long unplacedAt;
+
+  private volatile long retryAt;
+
+  Watch(Volume volume) {
+    this.volume = volume;
+  }
+
+  boolean isOn() {
+    return since != 0;
+  }
+
+  boolean covers(long askedAt) {
+    long start = since;
+    return start != 0 && askedAt > start;
+  }
+
+  /** Whether no report can have missed a folder that we made at this time. */
+  boolean isQuietSince(long askedAt) {
+    return unplacedAt < askedAt;
+  }
+
+  /** How long a name that was asked for at this time may be cached. */
+  long lifetime(long askedAt) {
+    long watched = volume.options.folderTimeout().toNanos();
+    if (!volume.policy.caches()) {
+      return 0;
+    }
+    return covers(askedAt)
+        ? watched
+        : Math.min(watched, volume.options.attributeTimeout().toNanos());
+  }
+
+  /** Sets the watch, if the server lets us. */
+  void start() {
+    if (!volume.policy.caches() || !starting.compareAndSet(false, true)) {
+      return;
+    }
+    try {
+      String mounted = volume.connect.address().folder();
+      if (!isOn() && !start("") && (mounted.isEmpty() || !start(mounted)) && retryAt == 0) {
+        LOG.warn("the server does not report changes, so names are cached only for actimeo");
+      }
+      retryAt = System.nanoTime() + RETRY;
+    } catch (ShareException absent) {
+      retryAt = 1;
+    } finally {
+      starting.set(false);
+    }
+  }
+
+  /** Tries again now and then while there is no watch. */
+  void sweep() {
+    if (!isOn() && volume.policy.caches() && volume.link.isUp() && System.nanoTime() > retryAt) {
+      volume.workers.run(this::start);
+    }
+  }
+
+  private boolean start(String path) throws ShareException {
+    Call call = Call.of(volume);
+    Connection connection = volume.link.latest();
+    try {
+      Create create = Create.of(path, Create.Access.READ).folder();
+      HandleId handle = call.ask(connection, Requests.create(create)).handle();
+      Subscription subscription = new Subscription(connection, handle, path.isEmpty());
+      subscription.arm();
+      // By the reply to this, the server has either set the watch or refused it.
+      call.ask(connection, Requests.echo());
+      return subscription.confirm();
+    } catch (StatusException refused) {
+      return false;
+    }
+  }
+
+  private void apply(Change change, boolean fromRoot) {
+    String prefix = fromRoot ? volume.connect.address().folder() : "";
+    String path = change.path();
+    if (!prefix.isEmpty()) {
+      boolean modified = change.action() == Change.Action.MODIFIED;
+      if (!modified && (prefix + "/").regionMatches(true, 0, path + "/", 0, path.length() + 1)) {
+        volume.tree.expireAll();
+      }
+      if (!path.regionMatches(true, 0, prefix + "/", 0, prefix.length() + 1)) {
+        return;
+      }
+      path = path.substring(prefix.length() + 1);
+    }
+    if (echoes.consume(change.action(), path)) {
+      return;
+    }
+    synchronized (volume.tree) {
+      Place place = resolve(path);
+      if (place == null) {
+        unplacedAt = change.action() == Change.Action.MODIFIED ? unplacedAt : System.nanoTime();
+      } else if (change.action() == Change.Action.MODIFIED) {
+        modified(volume.tree.last(place));
+      } else if (!Hidden.isHidden(place.name())) {
+        volume.tree.changedByAnother(place);
+      }
+    }
+  }
+
+  private @Nullable Place resolve(String path) {
+    RemoteNode folder = volume.tree.root;
+    int start = 0;
+    for (int slash; (slash = path.indexOf('/', start)) >= 0; start = slash + 1) {
+      folder = volume.tree.folderAt(new Place(folder, path.substring(start, slash)));
+      if (folder == null) {
+        return null;
+      }
+    }
+    return new Place(folder, path.substring(start));
+  }
+
+  private static void modified(@Nullable RemoteNode node) {
+    if (node != null) {
+      synchronized (node) {
+        boolean echo = System.nanoTime() - node.meta.ownChangeAt < OWN_ECHO;
+        if (!(echo && (node.isCached() || node.isFolder()))) {
+          node.expire();
+        }
+      }
+    }
+  }
+
+  /** One watched handle. Its next request goes out once the last reply has been applied. */
+  private final class Subscription {
+    private final Connection connection;
+    private final HandleId handle;
+    private final boolean fromRoot;
+    private boolean confirmed;
+    private boolean ended;
+
+    Subscription(Connection connection, HandleId handle, boolean fromRoot) {
+      this.connection = connection;
+      this.handle = handle;
+      this.fromRoot = fromRoot;
+    }
+
+    void arm() {
+      Request<List<Change>> request = Requests.watch(handle, true);
+      Replies.when(() -> replied(Replies.value(request)), request);
+      connection.send(request);
+    }
+
+    synchronized boolean confirm() {
+      confirmed = !ended;
+      since = confirmed ? System.nanoTime() : 0;
+      return confirmed;
+    }
+
+    private synchronized void replied(@Nullable List<Change> changes) {
+      if (changes != null) {
+        volume.workers.run(() -> applyAll(changes));
+        return;
+      }
+      ended = true;
+      connection.send(Requests.close(handle));
+      if (confirmed) {
+        since = 0;
+        retryAt = 1;
+        volume.workers.run(volume.tree::expireAll);
+      }
+    }
+
+    private void applyAll(List<Change> changes) {
+      try {
+        if (changes.isEmpty()) {
+          volume.trace(volume.tree.root, "too many changes; forget the names below");
+          volume.tree.expireAll();
+        }
+        changes.forEach(change -> apply(change, fromRoot));
+      } finally {
+        arm();
+      }
+    }
+  }
+}

@@ -1,0 +1,143 @@
+package leasefs.redirector.journal;
+
+import java.nio.channels.FileChannel;
+import java.nio.file.Files;
+import java.util.HexFormat;
+import java.io.IOException;
+import java.util.List;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import java.nio.file.NoSuchFileException;
+import org.jspecify.annotations.Nullable;
+import java.nio.file.Path;
+import leasefs.redirector.Printable;
+import leasefs.redirector.ShareAddress;
+import java.util.concurrent.ThreadLocalRandom;
+
+/** One mount's use of the state folder. Nothing is made on disk before it is needed. */
+public final class Journal implements AutoCloseable {
+  static final String SAVED = "saved";
+
+  /** Sends the journal of a mount that is gone. */
+  public interface Courier {
+    /**
+     * Returns null once the server has the data, or else the reason why it never will. An exception
+     * leaves the journal for the next mount.
+     */
+    @Nullable String deliver(SavedData data) throws IOException;
+  }
+
+  private static final Logger LOG = LoggerFactory.getLogger(Journal.class);
+
+  private final Path stateFolder;
+  private @Nullable JournalFolder folder;
+
+  public Journal(Path stateFolder) {
+    this.stateFolder = stateFolder;
+  }
+
+  /** Names a new journal file. */
+  public synchronized Path newFile() throws IOException {
+    if (folder == null) {
+      folder = JournalFolder.create(stateFolder);
+    }
+    return folder.path.resolve(newId() + Format.SUFFIX);
+  }
+
+  /** Adds to a journal file. That survives the process, but not a power cut before {@link #force}. */
+  public void append(Path file, Target target, Batch batch) throws IOException {
+    batch.appendTo(file, target, false);
+  }
+
+  /** Makes the journal survive a power cut. */
+  public synchronized void force() throws IOException {
+    if (folder != null) {
+      for (Path file : Private.list(folder.path, Format.SUFFIX)) {
+        try {
+          Private.force(file);
+        } catch (NoSuchFileException delivered) {
+          // The server has it.
+        }
+      }
+      Private.force(folder.path);
+    }
+  }
+
+  /** Saves data for {@code leasefs recover}, safe from a power cut. Returns the file. */
+  public Path save(Target target, Batch batch) throws IOException {
+    Path draft = Private.makeFolder(savedFolder(stateFolder)).resolve(newId());
+    try {
+      batch.appendTo(draft, target, true);
+      return moveToSaved(draft, draft.getFileName() + Format.SUFFIX);
+    } finally {
+      Files.deleteIfExists(draft);
+    }
+  }
+
+  /** Delivers what dead mounts of a share left behind. What cannot be delivered is saved. */
+  public void replay(ShareAddress share, Courier courier) throws IOException {
+    for (Path path : JournalFolder.list(stateFolder)) {
+      try (JournalFolder orphan = JournalFolder.claim(path)) {
+        for (SavedData data : orphan == null ? List.<SavedData>of() : SavedData.in(path)) {
+          if (isSameShare(share, data.share())) {
+            replay(data, courier);
+          }
+        }
+      }
+    }
+  }
+
+  private void replay(SavedData data, Courier courier) throws IOException {
+    String name = Printable.of(data.path());
+    String obstacle = courier.deliver(data);
+    if (obstacle == null && data.isDamaged()) {
+      obstacle = "its readable part was delivered, but " + data.reason();
+    } else if (obstacle == null) {
+      data.discard();
+      LOG.info("delivered {} bytes of {} from the journal", data.bytes(), name);
+      return;
+    } else if (!data.isDamaged()) {
+      try (FileChannel channel = Private.openForWriting(data.file)) {
+        channel.truncate(data.contents.length());
+      }
+      new Batch(List.of(), List.of(), data.commit().because(obstacle))
+          .appendTo(data.file, data.target(), true);
+    }
+    Path saved = moveToSaved(data.file, data.id() + Format.SUFFIX);
+    LOG.error(
+        "cannot deliver {} from the journal: {}; saved in {}, see 'leasefs recover'",
+        name,
+        Printable.of(obstacle),
+        saved);
+  }
+
+  private Path moveToSaved(Path file, String name) throws IOException {
+    Path saved = Private.makeFolder(savedFolder(stateFolder));
+    Path moved = Files.move(file, saved.resolve(name));
+    Private.force(saved);
+    return moved;
+  }
+
+  @Override
+  public synchronized void close() throws IOException {
+    if (folder != null) {
+      force();
+      folder.close();
+      folder = null;
+    }
+  }
+
+  private static boolean isSameShare(ShareAddress a, ShareAddress b) {
+    return a.host().equalsIgnoreCase(b.host())
+        && a.port() == b.port()
+        && a.share().equalsIgnoreCase(b.share());
+  }
+
+  static Path savedFolder(Path stateFolder) {
+    return stateFolder.resolve(SAVED);
+  }
+
+  static String newId() {
+    return HexFormat.of().toHexDigits(ThreadLocalRandom.current().nextLong(), 12);
+  }
+}
