@@ -1,4 +1,6 @@
-/** The {@code leasefs} command: a class for each subcommand. Start at {@link leasefs.tools.Main}. */
+/**
+ * The {@code leasefs} command: a class for each subcommand. Start at {@link leasefs.tools.Main}.
+ */
 @NullMarked
 package leasefs.tools;
 
