@@ -1,7 +1,7 @@
 package leasefs.cache;
 
-import java.util.concurrent.atomic.AtomicInteger;
 import java.nio.ByteBuffer;
+import java.util.concurrent.atomic.AtomicInteger;
 
 /**
  * One aligned piece of a file, off the heap. Whoever shows its memory to another thread holds a

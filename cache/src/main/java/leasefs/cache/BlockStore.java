@@ -1,15 +1,14 @@
 package leasefs.cache;
 
-import java.util.concurrent.atomic.AtomicLong;
-import java.nio.ByteBuffer;
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
+import com.github.benmanes.caffeine.cache.RemovalCause;
+import java.nio.ByteBuffer;
 import java.util.Deque;
 import java.util.Map;
-import org.jspecify.annotations.Nullable;
-import com.github.benmanes.caffeine.cache.RemovalCause;
-
 import java.util.concurrent.ConcurrentLinkedDeque;
+import java.util.concurrent.atomic.AtomicLong;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The memory of all cached file data, under one budget. Thread-safe.

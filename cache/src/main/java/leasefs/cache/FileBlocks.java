@@ -1,10 +1,10 @@
 package leasefs.cache;
 
 import java.util.ArrayList;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
 /** The blocks of one file. Each is dirty, read ahead or clean, and only a clean one is evicted. */

@@ -1,11 +1,12 @@
 package leasefs.cache;
 
+import static java.util.Objects.requireNonNull;
+
 import java.nio.ByteBuffer;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
-import static java.util.Objects.requireNonNull;
 
 /**
  * The cached bytes of one file, and the ranges that the server still lacks.
@@ -77,7 +78,9 @@ public final class FileData {
     return slices;
   }
 
-  /** Unpins the blocks of a range that was read. Without {@code keep}, finished ones are dropped. */
+  /**
+   * Unpins the blocks of a range that was read. Without {@code keep}, finished ones are dropped.
+   */
   public void used(Range range, boolean keep) {
     long end = Block.indexOf(keep ? range.end() + Block.SIZE - 1 : range.end());
     for (long index = Block.indexOf(range.start()); index < end; index++) {

@@ -4,7 +4,9 @@ import com.google.errorprone.annotations.CanIgnoreReturnValue;
 
 /** Notices when the reads, or the writes, of a file follow one another. */
 public final class Run {
-  /** The kernel has several requests under way, so they may arrive this many places out of order. */
+  /**
+   * The kernel has several requests under way, so they may arrive this many places out of order.
+   */
   private static final int REORDERING = 4;
 
   /** A run this long is a stream. Keeping it would only push other files out of the cache. */

@@ -1,7 +1,7 @@
 package leasefs.cache;
 
-import java.util.ArrayList;
 import java.nio.ByteBuffer;
+import java.util.ArrayList;
 import java.util.List;
 
 /** A view of a range of a file. Its bytes do not change until it is closed, on any thread. */

@@ -1,11 +1,12 @@
 package leasefs.redirector.core;
 
+import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
-import java.time.Duration;
-import leasefs.redirector.journal.Expected;
 import java.util.List;
+import leasefs.redirector.journal.Expected;
+import leasefs.redirector.wire.FileInfo;
 
 /**
  * What the file on the server can look like if only we have changed it. Every write travels with a

@@ -1,18 +1,19 @@
 package leasefs.redirector.core;
 
 import java.time.Duration;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
-import org.jspecify.annotations.Nullable;
+import java.util.concurrent.TimeUnit;
 import leasefs.redirector.Printable;
 import leasefs.redirector.Rights;
 import leasefs.redirector.ShareException;
-import java.util.concurrent.TimeUnit;
+import leasefs.redirector.wire.Requests;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * Answers the breaks of one file, on a thread of its own. The rights fall on the socket's reader;
- * then the cache above is invalidated, dirty data and locks are sent, a handle that is in the way is
- * closed, and only then the break is acknowledged.
+ * then the cache above is invalidated, dirty data and locks are sent, a handle that is in the way
+ * is closed, and only then the break is acknowledged.
  */
 final class Breaks {
   private static final Logger LOG = LoggerFactory.getLogger(Breaks.class);
@@ -169,7 +170,10 @@ final class Breaks {
         volume.trace(node, "acknowledge the break of");
         handle
             .connection()
-            .send(lease.keyed ? Requests.ackLease(lease.key, to) : Requests.ackOplock(handle.id(), to));
+            .send(
+                lease.keyed
+                    ? Requests.ackLease(lease.key, to)
+                    : Requests.ackOplock(handle.id(), to));
       }
     }
   }

@@ -1,16 +1,21 @@
 package leasefs.redirector.core;
 
-import leasefs.redirector.Caller;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
-import java.util.concurrent.CompletableFuture;
 import java.time.Duration;
-import leasefs.redirector.Errno;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
-import java.util.concurrent.locks.Lock;
-import java.util.concurrent.locks.LockSupport;
-import leasefs.redirector.ShareException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
+import java.util.concurrent.locks.Lock;
+import java.util.concurrent.locks.LockSupport;
+import leasefs.redirector.Caller;
+import leasefs.redirector.Errno;
+import leasefs.redirector.ShareException;
+import leasefs.redirector.wire.Connection;
+import leasefs.redirector.wire.LinkLostException;
+import leasefs.redirector.wire.NtStatus;
+import leasefs.redirector.wire.Request;
+import leasefs.redirector.wire.StatusException;
 
 /** The waits of one operation, on one thread. They end on a signal, a timeout or an unmount. */
 final class Call {
@@ -154,8 +159,7 @@ final class Call {
     long end = System.nanoTime() + length.toNanos();
     while (System.nanoTime() < end) {
       check();
-      LockSupport.parkNanos(
-          Math.min(end - System.nanoTime(), POLL.toNanos()));
+      LockSupport.parkNanos(Math.min(end - System.nanoTime(), POLL.toNanos()));
     }
   }
 

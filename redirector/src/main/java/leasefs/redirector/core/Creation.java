@@ -1,17 +1,28 @@
 package leasefs.redirector.core;
 
 import java.nio.ByteBuffer;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.ThreadLocalRandom;
 import leasefs.redirector.Changes;
 import leasefs.redirector.Entry;
 import leasefs.redirector.Errno;
-import leasefs.redirector.journal.Expected;
-import java.util.List;
 import leasefs.redirector.Node;
-import org.jspecify.annotations.Nullable;
 import leasefs.redirector.OpenMode;
-import java.util.Optional;
 import leasefs.redirector.ShareException;
-import java.util.concurrent.ThreadLocalRandom;
+import leasefs.redirector.journal.Expected;
+import leasefs.redirector.wire.Connection;
+import leasefs.redirector.wire.Create;
+import leasefs.redirector.wire.FileInfo;
+import leasefs.redirector.wire.HandleId;
+import leasefs.redirector.wire.LinkLostException;
+import leasefs.redirector.wire.NtStatus;
+import leasefs.redirector.wire.Opened;
+import leasefs.redirector.wire.Request;
+import leasefs.redirector.wire.Requests;
+import leasefs.redirector.wire.ServerInfo;
+import leasefs.redirector.wire.StatusException;
+import org.jspecify.annotations.Nullable;
 
 /** Makes files, folders and links. */
 final class Creation {
@@ -61,7 +72,8 @@ final class Creation {
     }
   }
 
-  private Descriptor make(Call call, Place place, OpenMode mode, @Nullable Tag tag, boolean readOnly)
+  private Descriptor make(
+      Call call, Place place, OpenMode mode, @Nullable Tag tag, boolean readOnly)
       throws ShareException {
     RemoteNode node = new RemoteNode(volume, Node.Kind.FILE);
     node.expectAt(place);
@@ -69,7 +81,8 @@ final class Creation {
     try (Pass paths = volume.usePaths(call, false);
         Pass gate = file.gate.enter(call)) {
       long askedAt = System.nanoTime();
-      Naming.change(volume, call, null, place, connection -> create(call, connection, file, place, tag));
+      Naming.change(
+          volume, call, null, place, connection -> create(call, connection, file, place, tag));
       volume.tree.added(place, node, askedAt);
       synchronized (node) {
         Descriptor open = new Descriptor(file, mode.write() || readOnly);
@@ -118,7 +131,8 @@ final class Creation {
   Entry symlink(Call call, Place place, byte[] target) throws ShareException {
     if (target.length == 0 || target.length > SymlinkFormat.MAX_TARGET) {
       throw new ShareException(
-          target.length == 0 ? Errno.ENOENT : Errno.ENAMETOOLONG, "a link's target has 1 to 1,024 bytes");
+          target.length == 0 ? Errno.ENOENT : Errno.ENAMETOOLONG,
+          "a link's target has 1 to 1,024 bytes");
     }
     return makeWhole(call, place, Node.Kind.SYMLINK, target);
   }
@@ -129,7 +143,12 @@ final class Creation {
     try (Pass paths = volume.usePaths(call, false)) {
       long askedAt = System.nanoTime();
       FileInfo info =
-          Naming.change(volume, call, null, place, connection -> sendWhole(call, connection, place, tag, target));
+          Naming.change(
+              volume,
+              call,
+              null,
+              place,
+              connection -> sendWhole(call, connection, place, tag, target));
       RemoteNode node = new RemoteNode(volume, kind);
       node.fileId = info.fileId();
       synchronized (node) {
@@ -158,7 +177,9 @@ final class Creation {
       Call call, Connection connection, Place place, Tag tag, byte @Nullable [] target)
       throws ShareException {
     Create create =
-        Create.of(place.onShare(), target == null ? Create.Access.SET_ATTRIBUTES : Create.Access.WRITE)
+        Create.of(
+                place.onShare(),
+                target == null ? Create.Access.SET_ATTRIBUTES : Create.Access.WRITE)
             .disposition(Create.Disposition.CREATE);
     Request<Boolean> tagging = tag.request(call);
     Request<FileInfo> query = Requests.info(HandleId.PREVIOUS);
@@ -266,14 +287,16 @@ final class Creation {
         return false;
       }
       FileInfo info =
-          call.retrying(c -> Optional.ofNullable(Visit.stat(call, c, place.onShare()))).orElse(null);
+          call.retrying(c -> Optional.ofNullable(Visit.stat(call, c, place.onShare())))
+              .orElse(null);
       if (info == null || info.created() == time || info.modified() == time) {
         return info != null;
       }
       Expected untagged = new Expected(0, 0, List.of(), time, unansweredUntil);
       long size = info.folder() ? 0 : info.size();
       ServerInfo server = volume.link.latest().info();
-      if (untagged.fit(size, info.modified(), server.clockOffsetNanos(), 0) != Expected.Fit.CHANGED) {
+      if (untagged.fit(size, info.modified(), server.clockOffsetNanos(), 0)
+          != Expected.Fit.CHANGED) {
         throw new ShareException(
             Errno.EIO, "cannot tell who made " + place.path() + ": the connection broke just then");
       }

@@ -1,16 +1,24 @@
 package leasefs.redirector.core;
 
-import leasefs.redirector.journal.Commit;
-import leasefs.redirector.Errno;
-import leasefs.redirector.journal.Expected;
 import java.io.IOException;
 import java.util.LinkedHashMap;
 import java.util.Map;
-import org.jspecify.annotations.Nullable;
 import java.util.Optional;
 import leasefs.cache.Range;
-import leasefs.redirector.journal.SavedData;
+import leasefs.redirector.Errno;
 import leasefs.redirector.ShareException;
+import leasefs.redirector.journal.Commit;
+import leasefs.redirector.journal.Expected;
+import leasefs.redirector.journal.SavedData;
+import leasefs.redirector.wire.Connection;
+import leasefs.redirector.wire.Create;
+import leasefs.redirector.wire.FileInfo;
+import leasefs.redirector.wire.HandleId;
+import leasefs.redirector.wire.Opened;
+import leasefs.redirector.wire.Request;
+import leasefs.redirector.wire.Requests;
+import leasefs.redirector.wire.StatusException;
+import org.jspecify.annotations.Nullable;
 
 /** Sends stored data to the file that it belongs to. It may be cut short and repeated. */
 final class Delivery {
@@ -48,14 +56,20 @@ final class Delivery {
 
   private @Nullable String run(boolean force) throws ShareException {
     Create create = Create.of(path, Create.Access.WRITE).file();
-    create = force ? create.disposition(Create.Disposition.OPEN_IF) : create.sharing(Create.Sharing.READ_ONLY);
+    create =
+        force
+            ? create.disposition(Create.Disposition.OPEN_IF)
+            : create.sharing(Create.Sharing.READ_ONLY);
     Opened opened = call.ask(connection, Requests.create(create));
     HandleId handle = opened.handle();
     try {
       FileInfo info = opened.info();
       long fileId = data.target().fileId();
       boolean replaced = fileId != 0 && info.fileId() != 0 && fileId != info.fileId();
-      if (!force && (replaced || Restorer.fit(commit.expected(), info, connection.info()) == Expected.Fit.CHANGED)) {
+      if (!force
+          && (replaced
+              || Restorer.fit(commit.expected(), info, connection.info())
+                  == Expected.Fit.CHANGED)) {
         return "another client has " + (replaced ? "replaced" : "changed") + " the file";
       }
       write(handle);
@@ -64,7 +78,10 @@ final class Delivery {
       }
       Metadata meta = new Metadata();
       meta.adopt(info);
-      Integer bits = commit.readOnly() ? meta.dosAttributes(path.substring(path.lastIndexOf('/') + 1), true) : null;
+      Integer bits =
+          commit.readOnly()
+              ? meta.dosAttributes(path.substring(path.lastIndexOf('/') + 1), true)
+              : null;
       connection.send(Requests.setBasic(handle, null, null, commit.modified(), bits));
       call.ask(connection, Requests.flush(handle));
       return null;
@@ -80,12 +97,14 @@ final class Delivery {
           connection.info().maxWrite(),
           (offset, bytes) -> {
             Range range = new Range(offset, offset + bytes.remaining());
-            if (underWay.size() == WRITES_AT_ONCE || underWay.values().stream().anyMatch(range::overlaps)) {
+            if (underWay.size() == WRITES_AT_ONCE
+                || underWay.values().stream().anyMatch(range::overlaps)) {
               await(underWay);
             }
             Request<Integer> write = Requests.write(handle, offset, bytes);
             underWay.put(write, range);
-            connection.send(write, Requests.setBasic(HandleId.PREVIOUS, null, null, commit.modified(), null));
+            connection.send(
+                write, Requests.setBasic(HandleId.PREVIOUS, null, null, commit.modified(), null));
           });
     } catch (ShareException e) {
       throw e;

@@ -1,16 +1,16 @@
 package leasefs.redirector.core;
 
 import java.nio.ByteBuffer;
-import java.util.concurrent.CompletableFuture;
 import java.time.Duration;
+import java.util.concurrent.CompletableFuture;
+import leasefs.cache.LockTable;
+import leasefs.cache.Range;
 import leasefs.redirector.Entry;
 import leasefs.redirector.Errno;
 import leasefs.redirector.FileLock;
-import leasefs.cache.LockTable;
-import org.jspecify.annotations.Nullable;
 import leasefs.redirector.OpenFile;
-import leasefs.cache.Range;
 import leasefs.redirector.ShareException;
+import org.jspecify.annotations.Nullable;
 
 /** One open of a file by a program, and the failures that it has yet to hear of. */
 final class Descriptor implements OpenFile {

@@ -1,11 +1,12 @@
 package leasefs.redirector.core;
 
-import java.util.ArrayDeque;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
-import java.util.Deque;
 import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.Deque;
 import java.util.HashMap;
 import java.util.Map;
+import leasefs.redirector.wire.Change;
 
 /**
  * The reports that our own changes will cause. Each hides one like report. If that was another

@@ -1,21 +1,24 @@
 package leasefs.redirector.core;
 
-import java.util.function.BooleanSupplier;
+import static java.util.Objects.requireNonNull;
+
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
-import leasefs.redirector.Errno;
-import leasefs.redirector.FileLock;
-import leasefs.cache.LockTable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
-import org.jspecify.annotations.Nullable;
 import java.util.Optional;
-import leasefs.redirector.Printable;
+import java.util.function.BooleanSupplier;
+import java.util.function.UnaryOperator;
+import leasefs.cache.LockTable;
 import leasefs.cache.Range;
 import leasefs.cache.RangeSet;
-import leasefs.redirector.ShareException;
 import leasefs.cache.Slices;
-import java.util.function.UnaryOperator;
-import static java.util.Objects.requireNonNull;
+import leasefs.redirector.Errno;
+import leasefs.redirector.FileLock;
+import leasefs.redirector.Printable;
+import leasefs.redirector.ShareException;
+import leasefs.redirector.wire.LockRange;
+import leasefs.redirector.wire.Request;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * The advisory locks of one file. Under the write right they live only in a table. Otherwise the
@@ -85,8 +88,11 @@ final class FileLocks {
       }
       file.writeBack.drain(call);
       Result result =
-          file.handles.using(
-              call, Handles.Need.UNGUARDED, handle -> Optional.ofNullable(editOnServer(call, handle, edit, commit)))
+          file.handles
+              .using(
+                  call,
+                  Handles.Need.UNGUARDED,
+                  handle -> Optional.ofNullable(editOnServer(call, handle, edit, commit)))
               .orElse(null);
       if (result != null) {
         return result;
@@ -96,7 +102,10 @@ final class FileLocks {
 
   private boolean isLocal() {
     return !volume.options.serverLocks()
-        || (file.rights().write() && !gate.isHeld() && server.held().isEmpty() && !waiters.hasGrants());
+        || (file.rights().write()
+            && !gate.isHeld()
+            && server.held().isEmpty()
+            && !waiters.hasGrants());
   }
 
   /** Returns null if it must be tried again. */
@@ -162,7 +171,10 @@ final class FileLocks {
   void push(Call call) throws ShareException {
     synchronized (node) {
       if (!volume.options.serverLocks()
-          || (table.isEmpty() && !gate.isHeld() && server.held().isEmpty() && !waiters.hasGrants())) {
+          || (table.isEmpty()
+              && !gate.isHeld()
+              && server.held().isEmpty()
+              && !waiters.hasGrants())) {
         return;
       }
     }
@@ -198,7 +210,10 @@ final class FileLocks {
       }
     }
     return file.handles
-        .using(call, Handles.Need.UNGUARDED, handle -> Optional.ofNullable(probe(call, handle, wanted)))
+        .using(
+            call,
+            Handles.Need.UNGUARDED,
+            handle -> Optional.ofNullable(probe(call, handle, wanted)))
         .orElse(null);
   }
 
@@ -210,10 +225,12 @@ final class FileLocks {
       RangeSet ours = new RangeSet();
       server.held().forEach(lock -> ours.add(lock.range()));
       for (Range range : ours.gaps(wanted.range())) {
-        if (server.isTaken(steady, handle, new LockRange(range.start(), range.end(), wanted.exclusive()))) {
+        if (server.isTaken(
+            steady, handle, new LockRange(range.start(), range.end(), wanted.exclusive()))) {
           boolean exclusive =
               !wanted.exclusive()
-                  || server.isTaken(steady, handle, new LockRange(range.start(), range.end(), false));
+                  || server.isTaken(
+                      steady, handle, new LockRange(range.start(), range.end(), false));
           return describe(0, 0, exclusive, range);
         }
       }
@@ -318,7 +335,8 @@ final class FileLocks {
       if (edit(call, release::apply, () -> true) == Result.DONE) {
         return;
       }
-      throw new ShareException(Errno.ENOLCK, "another client took the rest of a lock on " + node.path());
+      throw new ShareException(
+          Errno.ENOLCK, "another client took the rest of a lock on " + node.path());
     } catch (ShareException e) {
       synchronized (node) {
         setTable(release.apply(table));

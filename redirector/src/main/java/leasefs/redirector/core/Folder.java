@@ -1,9 +1,9 @@
 package leasefs.redirector.core;
 
 import java.time.Duration;
-import leasefs.cache.FolderNames;
 import java.util.HashSet;
 import java.util.Set;
+import leasefs.cache.FolderNames;
 
 /** What is cached of one folder. Guarded by the tree's monitor. */
 final class Folder {

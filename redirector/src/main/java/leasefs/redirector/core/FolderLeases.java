@@ -1,14 +1,20 @@
 package leasefs.redirector.core;
 
+import static java.util.Objects.requireNonNull;
+
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import org.jspecify.annotations.Nullable;
+import java.util.UUID;
 import java.util.function.Predicate;
 import leasefs.redirector.Rights;
 import leasefs.redirector.Status;
-import java.util.UUID;
-import static java.util.Objects.requireNonNull;
+import leasefs.redirector.wire.Connection;
+import leasefs.redirector.wire.Create;
+import leasefs.redirector.wire.HandleId;
+import leasefs.redirector.wire.Opened;
+import leasefs.redirector.wire.ServerInfo;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Directory leases. One is taken with a listing and kept for {@code dirtimeo}, as long as that
@@ -57,7 +63,10 @@ final class FolderLeases {
 
   /** Keeps the handle of a finished listing if its lease stands, and tells whether it did. */
   synchronized boolean finish(Tenure tenure, @Nullable Opened opened) {
-    if (opened == null || tenure.broken || opened.breaking() || !opened.rights().covers(Rights.RH)) {
+    if (opened == null
+        || tenure.broken
+        || opened.breaking()
+        || !opened.rights().covers(Rights.RH)) {
       byKey.remove(tenure.key);
       return false;
     }

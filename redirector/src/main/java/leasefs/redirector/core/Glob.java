@@ -8,7 +8,8 @@ import java.util.regex.Pattern;
  * match its last name.
  */
 final class Glob {
-  private static final Pattern TOKEN = Pattern.compile("\\*\\*?|\\[[!^]?[^\\]]+]|.", Pattern.DOTALL);
+  private static final Pattern TOKEN =
+      Pattern.compile("\\*\\*?|\\[[!^]?[^\\]]+]|.", Pattern.DOTALL);
 
   private final Pattern pattern;
 

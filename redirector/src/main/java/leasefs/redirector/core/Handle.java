@@ -1,7 +1,10 @@
 package leasefs.redirector.core;
 
-import org.jspecify.annotations.Nullable;
 import java.util.UUID;
+import leasefs.redirector.wire.Connection;
+import leasefs.redirector.wire.Create;
+import leasefs.redirector.wire.HandleId;
+import org.jspecify.annotations.Nullable;
 
 /**
  * An open file on the server.

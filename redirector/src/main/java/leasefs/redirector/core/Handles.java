@@ -1,14 +1,21 @@
 package leasefs.redirector.core;
 
+import static java.util.Objects.requireNonNull;
+
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
-import java.util.concurrent.CompletableFuture;
-import leasefs.redirector.Errno;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.Stream;
+import leasefs.redirector.Errno;
 import leasefs.redirector.Rights;
 import leasefs.redirector.ShareException;
-import java.util.stream.Stream;
-import static java.util.Objects.requireNonNull;
+import leasefs.redirector.wire.Connection;
+import leasefs.redirector.wire.LinkLostException;
+import leasefs.redirector.wire.NtStatus;
+import leasefs.redirector.wire.Opened;
+import leasefs.redirector.wire.Requests;
+import leasefs.redirector.wire.StatusException;
+import org.jspecify.annotations.Nullable;
 
 /** Gets a file the server handle that an operation needs. */
 final class Handles {
@@ -162,7 +169,9 @@ final class Handles {
       } catch (ShareException e) {
         if (e.errno() == Errno.EAGAIN) {
           return null;
-        } else if (keyed && Replies.is(e, NtStatus.INVALID_PARAMETER) && mode != Handle.Mode.GUARD) {
+        } else if (keyed
+            && Replies.is(e, NtStatus.INVALID_PARAMETER)
+            && mode != Handle.Mode.GUARD) {
           // The lease is tied to a path that another client has changed.
           keyed = false;
         } else if (e.errno() == Errno.ESTALE
@@ -225,7 +234,8 @@ final class Handles {
         return;
       }
       Rights wanted = wanted();
-      steps = Stream.of(wanted.and(Rights.RH), wanted).distinct().filter(r -> !held.covers(r)).toList();
+      steps =
+          Stream.of(wanted.and(Rights.RH), wanted).distinct().filter(r -> !held.covers(r)).toList();
       if (steps.isEmpty()
           || file.writeBack.isPending()
           || !file.locks.table().isEmpty()
@@ -263,7 +273,8 @@ final class Handles {
   /** Closes a handle of this file, without waiting. */
   void close(Handle handle) {
     CompletableFuture<?> closed = volume.files.close(handle.connection(), handle.id());
-    closing = closing == null || closing.isDone() ? closed : CompletableFuture.allOf(closing, closed);
+    closing =
+        closing == null || closing.isDone() ? closed : CompletableFuture.allOf(closing, closed);
   }
 
   /** Waits until the handles that were closed are gone from the server. */

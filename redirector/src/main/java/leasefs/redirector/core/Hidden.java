@@ -3,12 +3,13 @@ package leasefs.redirector.core;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import leasefs.redirector.Printable;
 import leasefs.redirector.ShareException;
+import leasefs.redirector.wire.Create;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * Files that were unlinked while open. SMB would keep their name taken and their folder occupied,
@@ -17,7 +18,8 @@ import leasefs.redirector.ShareException;
 final class Hidden {
   private static final Logger LOG = LoggerFactory.getLogger(Hidden.class);
   private static final String PREFIX = ".leasefs-deleted-";
-  private static final Pattern NAME = Pattern.compile(Pattern.quote(PREFIX) + "([0-9]{1,12})-\\p{XDigit}{16}");
+  private static final Pattern NAME =
+      Pattern.compile(Pattern.quote(PREFIX) + "([0-9]{1,12})-\\p{XDigit}{16}");
 
   /** By this age, a hidden file that nobody has open was left by a mount that died. */
   private static final Duration ABANDONED = Duration.ofHours(1);
@@ -56,7 +58,9 @@ final class Hidden {
     Matcher name = NAME.matcher(place.name());
     if (!volume.options.readOnly()
         && name.matches()
-        && Instant.ofEpochSecond(Long.parseLong(name.group(1))).plus(ABANDONED).isBefore(Instant.now())
+        && Instant.ofEpochSecond(Long.parseLong(name.group(1)))
+            .plus(ABANDONED)
+            .isBefore(Instant.now())
         && volume.sweptNames.add(place.name())) {
       Create create = Create.of(place.onShare(), Create.Access.DELETE).file();
       new Visit(volume.link.latest(), create.sharing(Create.Sharing.NONE).deleteOnClose());

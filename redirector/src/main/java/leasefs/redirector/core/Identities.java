@@ -1,14 +1,15 @@
 package leasefs.redirector.core;
 
-import java.util.ArrayList;
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
+import java.util.ArrayList;
 import java.util.List;
+import leasefs.redirector.wire.FileInfo;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Keeps one node for one remote file, whatever its names, although servers reuse the id of a deleted
- * file at once. Guarded by the tree's monitor.
+ * Keeps one node for one remote file, whatever its names, although servers reuse the id of a
+ * deleted file at once. Guarded by the tree's monitor.
  */
 final class Identities {
   private final Volume volume;

@@ -1,20 +1,20 @@
 package leasefs.redirector.core;
 
-import java.util.ArrayList;
-import leasefs.redirector.journal.Batch;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
-import java.nio.file.Files;
 import java.io.IOException;
-import java.util.List;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
-import org.jspecify.annotations.Nullable;
+import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
 import leasefs.cache.Range;
 import leasefs.cache.RangeSet;
+import leasefs.cache.UnsentRanges;
 import leasefs.redirector.Rights;
 import leasefs.redirector.ShareException;
-import leasefs.cache.UnsentRanges;
+import leasefs.redirector.journal.Batch;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * Keeps a file's closed but unsent data in the journal. The journal file lives until the server has

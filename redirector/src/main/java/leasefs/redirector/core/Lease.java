@@ -1,10 +1,10 @@
 package leasefs.redirector.core;
 
-import java.util.concurrent.atomic.AtomicLong;
-import org.jspecify.annotations.Nullable;
-import leasefs.redirector.Rights;
 import java.security.SecureRandom;
 import java.util.UUID;
+import java.util.concurrent.atomic.AtomicLong;
+import leasefs.redirector.Rights;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The rights of one tenure: from the first handle that we open on a file until the last one closes.

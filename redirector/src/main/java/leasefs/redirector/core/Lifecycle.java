@@ -1,19 +1,24 @@
 package leasefs.redirector.core;
 
-import java.util.ArrayList;
-import java.util.concurrent.atomic.AtomicBoolean;
-import java.time.Duration;
-import leasefs.redirector.Errno;
 import java.io.IOException;
+import java.time.Duration;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 import java.util.Map;
+import java.util.concurrent.atomic.AtomicBoolean;
+import leasefs.redirector.Errno;
 import leasefs.redirector.Printable;
 import leasefs.redirector.Rights;
 import leasefs.redirector.ShareAddress;
 import leasefs.redirector.ShareException;
+import leasefs.redirector.wire.Create;
+import leasefs.redirector.wire.FileInfo;
+import leasefs.redirector.wire.HandleId;
+import leasefs.redirector.wire.LeaseBreak;
+import leasefs.redirector.wire.StatusException;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** Starts a share, sees it through outages, and ends it. */
 final class Lifecycle implements Link.Listener {
@@ -41,10 +46,13 @@ final class Lifecycle implements Link.Listener {
       root.adopt(info, askedAt, 0);
     } catch (ShareException e) {
       ShareException cause =
-          e instanceof StatusException refusal ? Lookups.explain(volume, refusal, address.folder()) : e;
+          e instanceof StatusException refusal
+              ? Lookups.explain(volume, refusal, address.folder())
+              : e;
       disconnect();
       throw Replies.isMissing(e)
-          ? new ShareException(Errno.ENOENT, "the share has no folder " + address.folder() + "; check its spelling")
+          ? new ShareException(
+              Errno.ENOENT, "the share has no folder " + address.folder() + "; check its spelling")
           : new ShareException(cause.errno(), "cannot open " + address + ": " + cause.getMessage());
     }
   }
@@ -53,11 +61,12 @@ final class Lifecycle implements Link.Listener {
   void start() throws ShareException {
     try {
       if (!volume.options.readOnly()) {
-        volume.journal.replay(volume.connect.address(), data -> Delivery.deliver(volume, data, false));
+        volume.journal.replay(data -> Delivery.deliver(volume, data, false));
       }
     } catch (IOException e) {
       disconnect();
-      throw new ShareException(Errno.EIO, "cannot deliver the journal of an earlier mount: " + e.getMessage());
+      throw new ShareException(
+          Errno.EIO, "cannot deliver the journal of an earlier mount: " + e.getMessage());
     }
     volume.watch.start();
     volume.workers.every(SWEEP, this::sweep);
@@ -147,7 +156,8 @@ final class Lifecycle implements Link.Listener {
     Map<RemoteFile, Long> files = new LinkedHashMap<>();
     volume.files.forEach(
         file -> {
-          file.opens.forEach(open -> open.end(new ShareException(Errno.EIO, "the share is unmounted")));
+          file.opens.forEach(
+              open -> open.end(new ShareException(Errno.EIO, "the share is unmounted")));
           files.put(file, file.writeBack.salvage.failures());
           file.writeBack.pump.hurry();
         });

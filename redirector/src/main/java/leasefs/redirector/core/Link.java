@@ -1,20 +1,25 @@
 package leasefs.redirector.core;
 
+import static java.util.Objects.requireNonNull;
+
+import java.time.Duration;
+import java.util.UUID;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.BooleanSupplier;
 import leasefs.redirector.ConnectOptions;
-import java.time.Duration;
 import leasefs.redirector.Errno;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
-import org.jspecify.annotations.Nullable;
 import leasefs.redirector.Printable;
 import leasefs.redirector.Rights;
 import leasefs.redirector.ShareException;
-import java.util.concurrent.TimeUnit;
 import leasefs.redirector.Trace;
-import java.util.UUID;
-import static java.util.Objects.requireNonNull;
+import leasefs.redirector.wire.Connection;
+import leasefs.redirector.wire.Events;
+import leasefs.redirector.wire.HandleId;
+import leasefs.redirector.wire.LeaseBreak;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** The connection to the server, made again whenever it is lost. Thread-safe. */
 final class Link {
@@ -134,7 +139,9 @@ final class Link {
           fresh.close();
         }
         // A link that carries a login is worth trying again soon.
-        return firstPause.isZero() ? MIN_PAUSE : min(firstPause.multipliedBy(2), MAX_PAUSE.dividedBy(8));
+        return firstPause.isZero()
+            ? MIN_PAUSE
+            : min(firstPause.multipliedBy(2), MAX_PAUSE.dividedBy(8));
       } catch (ShareException e) {
         if (!trouble.equals(e.getMessage())) {
           trouble = String.valueOf(e.getMessage());

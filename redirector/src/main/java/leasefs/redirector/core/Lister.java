@@ -2,14 +2,23 @@ package leasefs.redirector.core;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import java.util.Collection;
-import leasefs.redirector.Errno;
 import java.util.LinkedHashMap;
 import java.util.List;
-import leasefs.redirector.Listing;
 import java.util.Map;
-import org.jspecify.annotations.Nullable;
+import leasefs.redirector.Errno;
+import leasefs.redirector.Listing;
 import leasefs.redirector.Rights;
 import leasefs.redirector.ShareException;
+import leasefs.redirector.wire.Connection;
+import leasefs.redirector.wire.Create;
+import leasefs.redirector.wire.DirEntry;
+import leasefs.redirector.wire.HandleId;
+import leasefs.redirector.wire.NtStatus;
+import leasefs.redirector.wire.Opened;
+import leasefs.redirector.wire.Request;
+import leasefs.redirector.wire.Requests;
+import leasefs.redirector.wire.StatusException;
+import org.jspecify.annotations.Nullable;
 
 /** Reads folders from the server. */
 final class Lister {

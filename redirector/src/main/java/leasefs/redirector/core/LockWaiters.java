@@ -1,15 +1,19 @@
 package leasefs.redirector.core;
 
-import java.util.ArrayList;
-import java.util.concurrent.CompletableFuture;
 import java.time.Duration;
-import leasefs.redirector.Errno;
-import java.util.concurrent.Future;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Future;
 import leasefs.cache.LockTable;
-import org.jspecify.annotations.Nullable;
 import leasefs.cache.Range;
+import leasefs.redirector.Errno;
 import leasefs.redirector.ShareException;
+import leasefs.redirector.wire.LinkLostException;
+import leasefs.redirector.wire.LockRange;
+import leasefs.redirector.wire.Request;
+import leasefs.redirector.wire.Requests;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The programs that wait for locks on one file. They hold no thread: one task tries them in turn

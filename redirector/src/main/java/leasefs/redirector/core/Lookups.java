@@ -1,14 +1,23 @@
 package leasefs.redirector.core;
 
-import leasefs.redirector.Entry;
-import leasefs.redirector.Errno;
-import java.util.List;
-import leasefs.redirector.Listing;
-import org.jspecify.annotations.Nullable;
-import leasefs.redirector.ShareException;
 import static java.util.Objects.requireNonNull;
 
+import java.util.List;
 import leasefs.cache.FolderNames.Slot;
+import leasefs.redirector.Entry;
+import leasefs.redirector.Errno;
+import leasefs.redirector.Listing;
+import leasefs.redirector.ShareException;
+import leasefs.redirector.wire.Connection;
+import leasefs.redirector.wire.Create;
+import leasefs.redirector.wire.DirEntry;
+import leasefs.redirector.wire.FileInfo;
+import leasefs.redirector.wire.HandleId;
+import leasefs.redirector.wire.NtStatus;
+import leasefs.redirector.wire.Request;
+import leasefs.redirector.wire.Requests;
+import leasefs.redirector.wire.StatusException;
+import org.jspecify.annotations.Nullable;
 
 /** Answers questions about names and attributes, from the cache where it may. */
 final class Lookups {
@@ -76,7 +85,10 @@ final class Lookups {
     if (!volume.options.caseBlind()) {
       return place;
     }
-    return existing(call, place).places().stream().filter(place::isAliasOf).findFirst().orElse(place);
+    return existing(call, place).places().stream()
+        .filter(place::isAliasOf)
+        .findFirst()
+        .orElse(place);
   }
 
   Listing list(Call call, RemoteNode folder) throws ShareException {
@@ -208,7 +220,8 @@ final class Lookups {
     }
     try {
       querying.finish(call);
-      return new DirEntry(listed == null ? place.name() : listed.name(), call.result(query.reply()));
+      return new DirEntry(
+          listed == null ? place.name() : listed.name(), call.result(query.reply()));
     } catch (StatusException e) {
       if (listed != null && (listed.info().dfsLink() || !Replies.isMissing(e))) {
         return listed;

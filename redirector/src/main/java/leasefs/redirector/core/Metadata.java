@@ -1,9 +1,10 @@
 package leasefs.redirector.core;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
-import leasefs.redirector.Changes;
 import java.time.Instant;
 import java.util.concurrent.TimeUnit;
+import leasefs.redirector.Changes;
+import leasefs.redirector.wire.FileInfo;
 
 /**
  * The attributes of a node as programs see them. They are the server's, except that a change of our

@@ -1,17 +1,25 @@
 package leasefs.redirector.core;
 
-import java.util.ArrayList;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
-import leasefs.redirector.Errno;
+import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
 import java.util.Objects;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+import leasefs.redirector.Errno;
 import leasefs.redirector.Rights;
 import leasefs.redirector.ShareException;
-import java.util.stream.Stream;
-import java.util.function.Supplier;
-import java.util.concurrent.ThreadLocalRandom;
+import leasefs.redirector.wire.Connection;
+import leasefs.redirector.wire.Create;
+import leasefs.redirector.wire.FileInfo;
+import leasefs.redirector.wire.HandleId;
+import leasefs.redirector.wire.NtStatus;
+import leasefs.redirector.wire.Request;
+import leasefs.redirector.wire.Requests;
+import leasefs.redirector.wire.StatusException;
+import org.jspecify.annotations.Nullable;
 
 /** What the operations that change names have in common. */
 final class Naming {

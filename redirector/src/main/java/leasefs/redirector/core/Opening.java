@@ -1,15 +1,21 @@
 package leasefs.redirector.core;
 
-import java.util.ArrayList;
+import static java.util.Objects.requireNonNull;
+
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import leasefs.redirector.Errno;
-import java.util.List;
-import org.jspecify.annotations.Nullable;
 import leasefs.redirector.Rights;
 import leasefs.redirector.ShareException;
-import java.util.UUID;
-import static java.util.Objects.requireNonNull;
+import leasefs.redirector.wire.Connection;
+import leasefs.redirector.wire.Create;
+import leasefs.redirector.wire.Opened;
+import leasefs.redirector.wire.Request;
+import leasefs.redirector.wire.Requests;
+import org.jspecify.annotations.Nullable;
 
 /**
  * One request for a handle on a file, by the holder of its gate. The reply is taken in on the
@@ -31,7 +37,13 @@ final class Opening {
   private boolean abandoned;
 
   /** The caller holds the monitor from here until {@link #send}. */
-  Opening(RemoteFile file, Connection connection, Place place, Handle.Mode mode, Lease lease, Rights wanted)
+  Opening(
+      RemoteFile file,
+      Connection connection,
+      Place place,
+      Handle.Mode mode,
+      Lease lease,
+      Rights wanted)
       throws ShareException {
     this.file = file;
     this.volume = file.volume;
@@ -42,7 +54,8 @@ final class Opening {
     joins = lease.equals(file.lease());
     create = mode.opening(place.onShare());
     if (lease.keyed) {
-      create = volume.folderLeases.asOwn(create.lease(lease.key, wanted, lease.epoch()), place.folder());
+      create =
+          volume.folderLeases.asOwn(create.lease(lease.key, wanted, lease.epoch()), place.folder());
     } else if (wanted.read()) {
       create = create.oplock(wanted.write() ? wanted : Rights.R);
     }
@@ -162,7 +175,8 @@ final class Opening {
       file.breaks.answerSoon();
     }
     if (volume.trace.isOn()) {
-      volume.trace(node, (mode == Handle.Mode.GUARD ? "guard with " : "granted ") + lease.rights() + " on");
+      volume.trace(
+          node, (mode == Handle.Mode.GUARD ? "guard with " : "granted ") + lease.rights() + " on");
     }
   }
 }

@@ -1,12 +1,16 @@
 package leasefs.redirector.core;
 
+import leasefs.cache.Range;
+import leasefs.cache.Slices;
 import leasefs.redirector.Errno;
 import leasefs.redirector.Node;
-import org.jspecify.annotations.Nullable;
 import leasefs.redirector.OpenMode;
-import leasefs.cache.Range;
 import leasefs.redirector.ShareException;
-import leasefs.cache.Slices;
+import leasefs.redirector.wire.Connection;
+import leasefs.redirector.wire.HandleId;
+import leasefs.redirector.wire.Request;
+import leasefs.redirector.wire.Requests;
+import org.jspecify.annotations.Nullable;
 
 /** Opens files for programs: silently where the handle right allows it. */
 final class Opens {
@@ -123,7 +127,9 @@ final class Opens {
       long size = file.node.meta.size;
       Range range = new Range(0, size <= SMALL_FILE ? size : FIRST_READ);
       Slices load =
-          opening.asksToRead() ? file.data.startLoad(range, connection.info().maxRead(), true) : null;
+          opening.asksToRead()
+              ? file.data.startLoad(range, connection.info().maxRead(), true)
+              : null;
       if (load == null) {
         opening.send();
       } else {

@@ -22,7 +22,9 @@ final class Parking {
     this.volume = file.volume;
   }
 
-  /** Takes the next step towards a state that may last. Called whenever the file's state changes. */
+  /**
+   * Takes the next step towards a state that may last. Called whenever the file's state changes.
+   */
   void settle() {
     if (settling) {
       return;

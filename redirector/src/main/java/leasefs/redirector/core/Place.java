@@ -1,5 +1,6 @@
 package leasefs.redirector.core;
 
+import leasefs.cache.FolderNames;
 import leasefs.redirector.Errno;
 import leasefs.redirector.Node;
 import leasefs.redirector.ShareException;

@@ -3,6 +3,7 @@ package leasefs.redirector.core;
 import java.util.List;
 import leasefs.redirector.Rights;
 import leasefs.redirector.ShareOptions;
+import leasefs.redirector.wire.ServerInfo;
 
 /** What the options say to ask the server for. Immutable. */
 final class Policy {

@@ -1,9 +1,9 @@
 package leasefs.redirector.core;
 
+import java.nio.file.Path;
+import java.time.Duration;
 import leasefs.redirector.ConnectOptions;
 import leasefs.redirector.Dialect;
-import java.time.Duration;
-import java.nio.file.Path;
 import leasefs.redirector.Protection;
 import leasefs.redirector.Rights;
 import leasefs.redirector.ShareException;

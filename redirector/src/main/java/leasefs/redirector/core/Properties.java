@@ -1,17 +1,22 @@
 package leasefs.redirector.core;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
-import leasefs.redirector.Changes;
-import leasefs.redirector.Errno;
 import java.util.List;
 import java.util.Map;
+import java.util.TreeMap;
+import java.util.function.Supplier;
+import leasefs.redirector.Changes;
+import leasefs.redirector.Errno;
 import leasefs.redirector.Node;
-import org.jspecify.annotations.Nullable;
 import leasefs.redirector.OpenMode;
 import leasefs.redirector.Share;
 import leasefs.redirector.ShareException;
-import java.util.function.Supplier;
-import java.util.TreeMap;
+import leasefs.redirector.wire.Create;
+import leasefs.redirector.wire.HandleId;
+import leasefs.redirector.wire.Request;
+import leasefs.redirector.wire.Requests;
+import leasefs.redirector.wire.StatusException;
+import org.jspecify.annotations.Nullable;
 
 /** Changes attributes, and serves extended ones. */
 final class Properties {
@@ -28,7 +33,8 @@ final class Properties {
       truncate(call, node, asked.size());
     }
     Boolean readOnly = asked.readOnly();
-    if (readOnly != null && (node.kind() != Node.Kind.FILE || readOnly == node.snapshot().readOnly())) {
+    if (readOnly != null
+        && (node.kind() != Node.Kind.FILE || readOnly == node.snapshot().readOnly())) {
       readOnly = null;
     }
     if (asked.accessed() == null && asked.modified() == null && readOnly == null) {
@@ -92,13 +98,18 @@ final class Properties {
   private void changeByName(Call call, RemoteNode node, Changes changes) throws ShareException {
     Integer bits;
     synchronized (node) {
-      bits = changes.readOnly() == null ? null : node.meta.dosAttributes(node.name(), changes.readOnly());
+      bits =
+          changes.readOnly() == null
+              ? null
+              : node.meta.dosAttributes(node.name(), changes.readOnly());
     }
     visit(
         call,
         node,
         Create.Access.SET_ATTRIBUTES,
-        () -> Requests.setBasic(HandleId.PREVIOUS, null, changes.accessed(), changes.modified(), bits));
+        () ->
+            Requests.setBasic(
+                HandleId.PREVIOUS, null, changes.accessed(), changes.modified(), bits));
     synchronized (node) {
       node.meta.apply(changes);
       RemoteFile file = node.fileIfAny();
@@ -152,7 +163,11 @@ final class Properties {
   }
 
   private void store(Call call, RemoteNode node, String name, byte[] value) throws ShareException {
-    visit(call, node, Create.Access.WRITE_EA, () -> Requests.setAttribute(HandleId.PREVIOUS, name, value));
+    visit(
+        call,
+        node,
+        Create.Access.WRITE_EA,
+        () -> Requests.setAttribute(HandleId.PREVIOUS, name, value));
     synchronized (node) {
       node.meta.touch();
     }
@@ -177,7 +192,8 @@ final class Properties {
         Place place = node.isRoot() ? null : node.place();
         try {
           Naming.Visited<T> visited =
-              call.retrying(connection -> Naming.visit(call, connection, node, place, access, step));
+              call.retrying(
+                  connection -> Naming.visit(call, connection, node, place, access, step));
           if (place == null || node.matches(visited.info())) {
             return visited.reply();
           }

@@ -1,18 +1,24 @@
 package leasefs.redirector.core;
 
-import java.util.ArrayList;
+import static java.util.Objects.requireNonNull;
+
 import java.nio.ByteBuffer;
-import leasefs.redirector.Errno;
+import java.util.ArrayList;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
 import java.util.Objects;
+import java.util.stream.Stream;
 import leasefs.cache.Range;
 import leasefs.cache.Run;
-import leasefs.redirector.ShareException;
 import leasefs.cache.Slices;
-import java.util.stream.Stream;
 import leasefs.cache.UnsentRanges;
-import static java.util.Objects.requireNonNull;
+import leasefs.redirector.Errno;
+import leasefs.redirector.ShareException;
+import leasefs.redirector.wire.HandleId;
+import leasefs.redirector.wire.LinkLostException;
+import leasefs.redirector.wire.NtStatus;
+import leasefs.redirector.wire.Request;
+import leasefs.redirector.wire.Requests;
+import org.jspecify.annotations.Nullable;
 
 /** Sends a file's unsent data, many requests at a time. Each reply drives it on; it never waits. */
 final class Pump {
@@ -77,7 +83,9 @@ final class Pump {
     run();
   }
 
-  /** A file with requests under way is making room already, and its next request is not full yet. */
+  /**
+   * A file with requests under way is making room already, and its next request is not full yet.
+   */
   void hurryIfIdle() {
     if (isIdle() && file.data.unsent().hasWaiting()) {
       hurry();
@@ -203,7 +211,10 @@ final class Pump {
       Range range = sent.range();
       sent.close();
       Integer count = Replies.value(written);
-      long end = count == null || count < 0 || count > range.length() ? range.start() : range.start() + count;
+      long end =
+          count == null || count < 0 || count > range.length()
+              ? range.start()
+              : range.start() + count;
       if (end > range.start()) {
         file.data.delivered(new Range(range.start(), end), !writes.isStream());
         baseline.delivered(end);
@@ -219,7 +230,8 @@ final class Pump {
         if (failure instanceof LinkLostException) {
           interrupted.add(range);
         }
-        failed(failure != null ? failure : new ShareException(Errno.EIO, "the server took no bytes"));
+        failed(
+            failure != null ? failure : new ShareException(Errno.EIO, "the server took no bytes"));
       }
       return end == range.end();
     }
@@ -260,6 +272,7 @@ final class Pump {
   }
 
   static Request<Integer> write(HandleId handle, Slices bytes) {
-    return Requests.write(handle, bytes.range().start(), bytes.buffers().toArray(ByteBuffer[]::new));
+    return Requests.write(
+        handle, bytes.range().start(), bytes.buffers().toArray(ByteBuffer[]::new));
   }
 }

@@ -1,16 +1,18 @@
 package leasefs.redirector.core;
 
-import java.util.ArrayList;
-import java.nio.ByteBuffer;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
 import java.util.Objects;
-import leasefs.redirector.OpenFile;
 import leasefs.cache.Range;
 import leasefs.cache.ReadAhead;
-import leasefs.redirector.ShareException;
 import leasefs.cache.Slices;
+import leasefs.redirector.ShareException;
+import leasefs.redirector.wire.HandleId;
+import leasefs.redirector.wire.Request;
+import leasefs.redirector.wire.Requests;
+import org.jspecify.annotations.Nullable;
 
 /** Serves the reads of one open: from the cache under the read right, and else from the server. */
 final class Reads {

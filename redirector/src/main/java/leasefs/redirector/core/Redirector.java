@@ -1,28 +1,33 @@
 package leasefs.redirector.core;
 
+import java.io.IOException;
+import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
 import leasefs.redirector.Attributes;
 import leasefs.redirector.CacheListener;
 import leasefs.redirector.Changes;
-import java.util.Comparator;
 import leasefs.redirector.ConnectOptions;
 import leasefs.redirector.Entry;
 import leasefs.redirector.Errno;
-import java.io.IOException;
-import java.util.List;
 import leasefs.redirector.Listing;
 import leasefs.redirector.Node;
-import org.jspecify.annotations.Nullable;
 import leasefs.redirector.OpenFile;
 import leasefs.redirector.OpenMode;
-import java.nio.file.Path;
-import leasefs.redirector.journal.SavedData;
 import leasefs.redirector.Share;
 import leasefs.redirector.ShareException;
 import leasefs.redirector.ShareOptions;
 import leasefs.redirector.Space;
 import leasefs.redirector.Status;
 import leasefs.redirector.Trace;
+import leasefs.redirector.journal.SavedData;
+import leasefs.redirector.wire.Create;
+import leasefs.redirector.wire.HandleId;
+import leasefs.redirector.wire.Request;
+import leasefs.redirector.wire.Requests;
+import leasefs.redirector.wire.ServerInfo;
+import org.jspecify.annotations.Nullable;
 
 /** A {@link Share} on an SMB server. */
 public final class Redirector implements Share {
@@ -119,11 +124,13 @@ public final class Redirector implements Share {
 
   @Override
   public OpenFile open(Node file, OpenMode mode) throws ShareException {
-    return opens.open(mode.write() || mode.truncate() ? changing() : call(), (RemoteNode) file, mode);
+    return opens.open(
+        mode.write() || mode.truncate() ? changing() : call(), (RemoteNode) file, mode);
   }
 
   @Override
-  public OpenFile create(Node folder, String name, OpenMode mode, boolean exclusive, boolean readOnly)
+  public OpenFile create(
+      Node folder, String name, OpenMode mode, boolean exclusive, boolean readOnly)
       throws ShareException {
     return creation.file(changing(), fresh(folder, name), mode, exclusive, readOnly);
   }
@@ -199,7 +206,8 @@ public final class Redirector implements Share {
     return call.retrying(
         connection -> {
           Request<Space> query = Requests.space(HandleId.PREVIOUS);
-          new Visit(connection, Create.of(volume.onShare(""), Create.Access.ATTRIBUTES), query).finish(call);
+          new Visit(connection, Create.of(volume.onShare(""), Create.Access.ATTRIBUTES), query)
+              .finish(call);
           return call.result(query.reply());
         });
   }
@@ -254,7 +262,9 @@ public final class Redirector implements Share {
 
   private Call changing() throws ShareException {
     if (volume.options.readOnly() || volume.closing) {
-      throw new ShareException(Errno.EROFS, "the share is " + (volume.closing ? "being unmounted" : "mounted read-only"));
+      throw new ShareException(
+          Errno.EROFS,
+          "the share is " + (volume.closing ? "being unmounted" : "mounted read-only"));
     }
     return call();
   }

@@ -1,12 +1,16 @@
 package leasefs.redirector.core;
 
-import java.util.ArrayList;
-import leasefs.cache.FileData;
-import java.util.List;
-import org.jspecify.annotations.Nullable;
-import leasefs.redirector.Rights;
-import leasefs.redirector.Status;
 import static java.util.Objects.requireNonNull;
+
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import java.util.ArrayList;
+import java.util.List;
+import leasefs.cache.FileData;
+import leasefs.redirector.Rights;
+import leasefs.redirector.ShareException;
+import leasefs.redirector.Status;
+import leasefs.redirector.wire.FileInfo;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The state of one remote file: its handle, its rights, and the parts that work under them. It is

@@ -1,15 +1,16 @@
 package leasefs.redirector.core;
 
+import java.lang.ref.WeakReference;
+import java.util.List;
 import java.util.concurrent.atomic.AtomicLong;
 import leasefs.redirector.Attributes;
 import leasefs.redirector.Entry;
 import leasefs.redirector.Errno;
-import java.util.List;
 import leasefs.redirector.Node;
-import org.jspecify.annotations.Nullable;
 import leasefs.redirector.Printable;
 import leasefs.redirector.ShareException;
-import java.lang.ref.WeakReference;
+import leasefs.redirector.wire.FileInfo;
+import org.jspecify.annotations.Nullable;
 
 /** One remote file, folder or symbolic link: its names and its attributes. */
 final class RemoteNode implements Node {

@@ -1,9 +1,16 @@
 package leasefs.redirector.core;
 
-import leasefs.redirector.Errno;
 import java.util.LinkedHashSet;
 import java.util.List;
+import leasefs.redirector.Errno;
 import leasefs.redirector.ShareException;
+import leasefs.redirector.wire.Connection;
+import leasefs.redirector.wire.Create;
+import leasefs.redirector.wire.FileInfo;
+import leasefs.redirector.wire.HandleId;
+import leasefs.redirector.wire.NtStatus;
+import leasefs.redirector.wire.Requests;
+import leasefs.redirector.wire.StatusException;
 
 /** Removes files and folders. */
 final class Removal {
@@ -69,7 +76,9 @@ final class Removal {
     return false;
   }
 
-  /** Deletes what is at a place. Windows refuses that for a read-only file, so the bit goes first. */
+  /**
+   * Deletes what is at a place. Windows refuses that for a read-only file, so the bit goes first.
+   */
   static void delete(Volume volume, Call call, Place place, RemoteNode node) throws ShareException {
     long askedAt = System.nanoTime();
     boolean same =
@@ -99,8 +108,8 @@ final class Removal {
   }
 
   /** A server may have given the id to a new file of the same name. */
-  private static boolean isStillThere(Call call, Connection connection, RemoteNode node, Place place)
-      throws ShareException {
+  private static boolean isStillThere(
+      Call call, Connection connection, RemoteNode node, Place place) throws ShareException {
     FileInfo info = Visit.stat(call, connection, place.onShare());
     synchronized (node) {
       return info != null
@@ -128,7 +137,8 @@ final class Removal {
     Place survivor = place;
     try {
       boolean same = send(call, connection, place, node);
-      survivor = node.places().stream().filter(other -> !other.equals(place)).findFirst().orElse(null);
+      survivor =
+          node.places().stream().filter(other -> !other.equals(place)).findFirst().orElse(null);
       return same;
     } finally {
       if (survivor != null) {

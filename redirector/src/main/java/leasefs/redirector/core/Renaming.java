@@ -1,18 +1,24 @@
 package leasefs.redirector.core;
 
-import java.util.ArrayDeque;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import java.util.ArrayDeque;
 import java.util.Comparator;
 import java.util.Deque;
-import leasefs.redirector.Errno;
 import java.util.List;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
-import org.jspecify.annotations.Nullable;
 import java.util.Objects;
+import java.util.stream.Stream;
+import leasefs.redirector.Errno;
 import leasefs.redirector.Printable;
 import leasefs.redirector.ShareException;
-import java.util.stream.Stream;
+import leasefs.redirector.wire.Connection;
+import leasefs.redirector.wire.Create;
+import leasefs.redirector.wire.HandleId;
+import leasefs.redirector.wire.NtStatus;
+import leasefs.redirector.wire.Requests;
+import leasefs.redirector.wire.StatusException;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** Renames files and folders, also where a server refuses because something is open. */
 final class Renaming {
@@ -61,7 +67,9 @@ final class Renaming {
           ? new ShareException(Errno.EISDIR, to.path() + " is a folder")
           : new ShareException(Errno.ENOTDIR, to.path() + " is not a folder");
     }
-    if (target != null && target.isFolder() && !lookups.listAnew(call, target).children().isEmpty()) {
+    if (target != null
+        && target.isFolder()
+        && !lookups.listAnew(call, target).children().isEmpty()) {
       throw new ShareException(Errno.ENOTEMPTY, to.path() + " is not empty");
     }
     Deque<Pass> held = new ArrayDeque<>();
@@ -104,7 +112,8 @@ final class Renaming {
   }
 
   /** No handle may be open below a folder that is renamed. They are opened again afterwards. */
-  private void prepare(Call call, RemoteNode node, @Nullable RemoteNode target, List<RemoteFile> files)
+  private void prepare(
+      Call call, RemoteNode node, @Nullable RemoteNode target, List<RemoteFile> files)
       throws ShareException {
     if (!node.isFolder()) {
       node.file().unguard(call);
@@ -161,12 +170,20 @@ final class Renaming {
   }
 
   private static void logLeftAside(Place place, Place aside, ShareException cause) {
-    LOG.error(Printable.of("the former " + place.path() + " remains as " + aside.path() + ": " + cause.getMessage()));
+    LOG.error(
+        Printable.of(
+            "the former "
+                + place.path()
+                + " remains as "
+                + aside.path()
+                + ": "
+                + cause.getMessage()));
   }
 
   /** Renames whatever is at a place, and tells whether that was the given node. */
   @CanIgnoreReturnValue
-  static boolean move(Volume volume, Call call, RemoteNode node, Place from, Place to, boolean replace)
+  static boolean move(
+      Volume volume, Call call, RemoteNode node, Place from, Place to, boolean replace)
       throws ShareException {
     long askedAt = System.nanoTime();
     String path = to.onShare();
@@ -206,7 +223,8 @@ final class Renaming {
 
   /** A rename that changes only letter case can simply be sent again. */
   private static boolean hasMoved(
-      Call call, Connection connection, RemoteNode node, Place from, Place to) throws ShareException {
+      Call call, Connection connection, RemoteNode node, Place from, Place to)
+      throws ShareException {
     return Naming.isAt(call, connection, node, to) && !Naming.isAt(call, connection, node, from);
   }
 }

@@ -2,10 +2,13 @@ package leasefs.redirector.core;
 
 import java.util.Arrays;
 import java.util.concurrent.CompletableFuture;
-import leasefs.redirector.Errno;
 import java.util.concurrent.Future;
-import org.jspecify.annotations.Nullable;
+import leasefs.redirector.Errno;
 import leasefs.redirector.ShareException;
+import leasefs.redirector.wire.NtStatus;
+import leasefs.redirector.wire.Request;
+import leasefs.redirector.wire.StatusException;
+import org.jspecify.annotations.Nullable;
 
 /** Reads replies without waiting for them. */
 final class Replies {

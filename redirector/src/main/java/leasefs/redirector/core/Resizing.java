@@ -1,10 +1,14 @@
 package leasefs.redirector.core;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
-import leasefs.redirector.Errno;
 import java.util.function.Function;
 import leasefs.cache.Range;
+import leasefs.redirector.Errno;
 import leasefs.redirector.ShareException;
+import leasefs.redirector.wire.HandleId;
+import leasefs.redirector.wire.Request;
+import leasefs.redirector.wire.Requests;
+import leasefs.redirector.wire.StatusException;
 
 /** Changes of a file's content that the server makes: its size, holes, and copies. */
 final class Resizing {
@@ -75,7 +79,11 @@ final class Resizing {
               Handles.Need.READ,
               handle -> call.ask(handle.connection(), Requests.resumeKey(handle.id())));
       long copied =
-          change(call, Long.MAX_VALUE, offset + count, id -> Requests.copy(id, key, sourceOffset, offset, count));
+          change(
+              call,
+              Long.MAX_VALUE,
+              offset + count,
+              id -> Requests.copy(id, key, sourceOffset, offset, count));
       synchronized (node) {
         file.data.forget(new Range(offset, offset + count));
         resized(Math.max(node.meta.size, offset + copied));
@@ -112,7 +120,8 @@ final class Resizing {
 
   /** Sends a change with a stamp behind it. If it fails, nothing cached is trusted any longer. */
   @CanIgnoreReturnValue
-  private <T> T change(Call call, long leastSize, long mostSize, Function<HandleId, Request<T>> request)
+  private <T> T change(
+      Call call, long leastSize, long mostSize, Function<HandleId, Request<T>> request)
       throws ShareException {
     try {
       return file.handles.using(

@@ -1,20 +1,29 @@
 package leasefs.redirector.core;
 
-import java.util.Arrays;
+import static java.util.Objects.requireNonNull;
+
 import java.nio.ByteBuffer;
 import java.time.Duration;
-import leasefs.redirector.Errno;
-import leasefs.redirector.journal.Expected;
+import java.util.Arrays;
 import java.util.List;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
-import org.jspecify.annotations.Nullable;
-import leasefs.redirector.Printable;
 import leasefs.cache.Range;
+import leasefs.cache.Slices;
+import leasefs.redirector.Errno;
+import leasefs.redirector.Printable;
 import leasefs.redirector.Rights;
 import leasefs.redirector.ShareException;
-import leasefs.cache.Slices;
-import static java.util.Objects.requireNonNull;
+import leasefs.redirector.journal.Expected;
+import leasefs.redirector.wire.Connection;
+import leasefs.redirector.wire.FileInfo;
+import leasefs.redirector.wire.HandleId;
+import leasefs.redirector.wire.NtStatus;
+import leasefs.redirector.wire.Opened;
+import leasefs.redirector.wire.Requests;
+import leasefs.redirector.wire.ServerInfo;
+import leasefs.redirector.wire.StatusException;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * Ends a file's lapse: reclaims its handle or opens it again, and makes sure that our unsent data
@@ -174,7 +183,8 @@ final class Restorer {
         requireNonNull(file.lease()).surrender();
       } else if (changed && node.unsynced && lapse.hadWrite() && file.hasWriters()) {
         // It may also be the server that lost our writes, by restarting.
-        file.writeBack.salvage.report(new ShareException(Errno.EIO, node.path() + ": " + conflict), false);
+        file.writeBack.salvage.report(
+            new ShareException(Errno.EIO, node.path() + ": " + conflict), false);
       }
       file.lapse = null;
       file.writeBack.pump.interrupted.clear();
@@ -202,7 +212,8 @@ final class Restorer {
     }
     // The server may have died between a write and its stamp. Then it has the start of that write.
     for (Range range : interrupted) {
-      if (isOnServer(handle, new Range(range.start(), Math.min(range.end(), range.start() + SAMPLE)))) {
+      if (isOnServer(
+          handle, new Range(range.start(), Math.min(range.end(), range.start() + SAMPLE)))) {
         return false;
       }
     }

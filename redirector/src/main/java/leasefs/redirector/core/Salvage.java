@@ -1,18 +1,21 @@
 package leasefs.redirector.core;
 
+import static java.util.Objects.requireNonNull;
+
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import java.io.IOException;
+import java.util.List;
+import leasefs.cache.Range;
+import leasefs.redirector.Errno;
+import leasefs.redirector.Printable;
+import leasefs.redirector.ShareException;
 import leasefs.redirector.journal.Batch;
 import leasefs.redirector.journal.Commit;
 import leasefs.redirector.journal.Expected;
-import java.io.IOException;
-import java.util.List;
+import leasefs.redirector.journal.Target;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
-import org.jspecify.annotations.Nullable;
-import leasefs.redirector.Printable;
-import leasefs.cache.Range;
-import leasefs.redirector.ShareException;
-import leasefs.redirector.journal.Target;
-import static java.util.Objects.requireNonNull;
 
 /** Saves a file's unsent data on the local disk when it cannot be delivered, and tells programs. */
 final class Salvage {
@@ -102,7 +105,8 @@ final class Salvage {
         LOG.warn("{} stays in the journal; the next mount of the share delivers it", node);
       } else if (!file.data.unsent().isEmpty()) {
         promise();
-        failed(new ShareException(Errno.EIO, "the server did not take it before the unmount"), true);
+        failed(
+            new ShareException(Errno.EIO, "the server did not take it before the unmount"), true);
       }
       try {
         while (isUnderWay()) {

@@ -1,17 +1,19 @@
 package leasefs.redirector.core;
 
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
-import java.time.Duration;
-import java.util.concurrent.Future;
 import java.util.HashSet;
 import java.util.Iterator;
 import java.util.List;
+import java.util.Set;
+import java.util.concurrent.Future;
 import leasefs.redirector.Listing;
 import leasefs.redirector.Node;
-import org.jspecify.annotations.Nullable;
-import java.util.Set;
 import leasefs.redirector.ShareException;
+import leasefs.redirector.wire.Connection;
+import leasefs.redirector.wire.Opened;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Fetches the next small files of a folder once a program is evidently reading them all. It stays a
@@ -104,7 +106,8 @@ final class Scan {
   }
 
   /** A listing's other children, starting behind the given one. */
-  private static @Nullable Iterator<Listing.Child> after(RemoteNode node, @Nullable Listing listing) {
+  private static @Nullable Iterator<Listing.Child> after(
+      RemoteNode node, @Nullable Listing listing) {
     if (listing == null) {
       return null;
     }
@@ -130,7 +133,8 @@ final class Scan {
         Opening opening = file.handles.prepare(connection, node.place(), Handle.Mode.READ, keyed);
         if (opening.asksToPark() && file.gate.tryEnter()) {
           file.fetchedAhead = true;
-          Future<?> unused = opening.outcome().whenComplete((opened, failure) -> fetched(file, opened));
+          Future<?> unused =
+              opening.outcome().whenComplete((opened, failure) -> fetched(file, opened));
           Opens.withFirstRead(file).send(opening, connection);
         }
       }

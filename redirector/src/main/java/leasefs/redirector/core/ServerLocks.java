@@ -1,18 +1,23 @@
 package leasefs.redirector.core;
 
-import java.util.ArrayList;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
-import leasefs.cache.LockTable;
-import org.jspecify.annotations.Nullable;
+import java.util.Set;
 import java.util.function.Predicate;
+import java.util.stream.Stream;
+import leasefs.cache.LockTable;
 import leasefs.cache.Range;
 import leasefs.cache.RangeSet;
-import java.util.Set;
-import leasefs.redirector.ShareException;
 import leasefs.cache.Slices;
-import java.util.stream.Stream;
+import leasefs.redirector.ShareException;
+import leasefs.redirector.wire.HandleId;
+import leasefs.redirector.wire.LockRange;
+import leasefs.redirector.wire.NtStatus;
+import leasefs.redirector.wire.Request;
+import leasefs.redirector.wire.Requests;
+import leasefs.redirector.wire.StatusException;
 
 /**
  * The ranges that we hold locked on the server. They are mandatory, never merge or split, and must
@@ -154,9 +159,7 @@ final class ServerLocks {
     return !took(handle, attempt, List.of());
   }
 
-  /**
-   * Repeats a write that our own shared locks stopped, by releasing them around it.
-   */
+  /** Repeats a write that our own shared locks stopped, by releasing them around it. */
   Request<Integer> writePast(Call call, Handle handle, Slices bytes) throws ShareException {
     List<Held> own =
         held().stream()

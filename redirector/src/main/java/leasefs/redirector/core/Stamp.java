@@ -1,6 +1,9 @@
 package leasefs.redirector.core;
 
 import leasefs.redirector.Changes;
+import leasefs.redirector.wire.HandleId;
+import leasefs.redirector.wire.Request;
+import leasefs.redirector.wire.Requests;
 
 /**
  * The times and the read-only bit that the server has yet to be told. They travel behind each

@@ -1,18 +1,26 @@
 package leasefs.redirector.core;
 
+import java.nio.ByteBuffer;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.nio.ByteBuffer;
 import java.util.Collection;
 import java.util.Deque;
-import leasefs.redirector.Errno;
 import java.util.List;
 import java.util.Map;
-import leasefs.redirector.Node;
-import org.jspecify.annotations.Nullable;
 import java.util.Optional;
+import leasefs.redirector.Errno;
+import leasefs.redirector.Node;
 import leasefs.redirector.ShareException;
+import leasefs.redirector.wire.Connection;
+import leasefs.redirector.wire.Create;
+import leasefs.redirector.wire.DirEntry;
+import leasefs.redirector.wire.FileInfo;
+import leasefs.redirector.wire.HandleId;
+import leasefs.redirector.wire.Request;
+import leasefs.redirector.wire.Requests;
+import leasefs.redirector.wire.StatusException;
+import org.jspecify.annotations.Nullable;
 
 /** Tells symbolic links from regular files, and reads them. */
 final class Symlinks {

@@ -1,18 +1,18 @@
 package leasefs.redirector.core;
 
-import java.util.ArrayList;
-import com.google.errorprone.annotations.CanIgnoreReturnValue;
-import java.util.Collection;
-import java.time.Duration;
-import leasefs.cache.FolderNames;
-import java.util.List;
-import leasefs.redirector.Listing;
-import leasefs.cache.NameBudget;
-import leasefs.redirector.Node;
-import org.jspecify.annotations.Nullable;
 import static java.util.Objects.requireNonNull;
 
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.List;
+import leasefs.cache.FolderNames;
 import leasefs.cache.FolderNames.Slot;
+import leasefs.cache.NameBudget;
+import leasefs.redirector.Listing;
+import leasefs.redirector.Node;
+import org.jspecify.annotations.Nullable;
 
 /** Which name stands for which node. Thread-safe: it never waits for the server. */
 final class Tree {
@@ -153,7 +153,10 @@ final class Tree {
 
   /** Notes that we gave one of a node's names to another. */
   synchronized void replaced(Place place, RemoteNode node) {
-    List.copyOf(node.places()).stream().filter(place::isAliasOf).filter(own -> own.equals(place) || volume.options.caseBlind()).forEach(own -> identities.leave(node, own));
+    List.copyOf(node.places()).stream()
+        .filter(place::isAliasOf)
+        .filter(own -> own.equals(place) || volume.options.caseBlind())
+        .forEach(own -> identities.leave(node, own));
     synchronized (node) {
       node.meta.links = Math.max(0, node.meta.links - 1);
       node.meta.touch();

@@ -3,9 +3,18 @@ package leasefs.redirector.core;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import java.time.Duration;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
 import leasefs.redirector.Rights;
 import leasefs.redirector.ShareException;
+import leasefs.redirector.wire.Connection;
+import leasefs.redirector.wire.Create;
+import leasefs.redirector.wire.DirEntry;
+import leasefs.redirector.wire.HandleId;
+import leasefs.redirector.wire.Opened;
+import leasefs.redirector.wire.Request;
+import leasefs.redirector.wire.Requests;
+import leasefs.redirector.wire.ServerInfo;
+import leasefs.redirector.wire.StatusException;
+import org.jspecify.annotations.Nullable;
 
 /** Carries out a {@link Probe}. */
 final class Trial {
@@ -32,7 +41,8 @@ final class Trial {
         server.directoryLeasing() && granted(listing.lease(Lease.newKey(), Rights.RH, 0)).read();
     String scratch = Place.join(folder, Hidden.newName());
     boolean writable =
-        attempt(Create.of(scratch, Create.Access.WRITE).disposition(Create.Disposition.CREATE)) != null;
+        attempt(Create.of(scratch, Create.Access.WRITE).disposition(Create.Disposition.CREATE))
+            != null;
     Rights lease = Rights.NONE;
     Rights oplock = Rights.NONE;
     Rights shared = Rights.NONE;
@@ -42,7 +52,8 @@ final class Trial {
       Create read = Create.of(path, Create.Access.READ).file();
       oplock = granted(read.oplock(Rights.RWH));
       lease = server.leasing() ? granted(read.lease(Lease.newKey(), Rights.RWH, 0)) : lease;
-      Create best = lease.read() ? read.lease(Lease.newKey(), Rights.RWH, 0) : read.oplock(Rights.RWH);
+      Create best =
+          lease.read() ? read.lease(Lease.newKey(), Rights.RWH, 0) : read.oplock(Rights.RWH);
       Opened kept = attempt(best.durable(Lease.newKey()));
       durable = kept != null && kept.durable();
       shared = besideReader(read, best);

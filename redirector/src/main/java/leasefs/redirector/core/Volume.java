@@ -1,17 +1,22 @@
 package leasefs.redirector.core;
 
-import java.util.concurrent.atomic.AtomicLong;
-import leasefs.cache.BlockStore;
-import leasefs.redirector.CacheListener;
-import leasefs.redirector.ConnectOptions;
+import java.io.IOException;
 import java.time.Duration;
-import leasefs.redirector.journal.Journal;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.Lock;
 import java.util.concurrent.locks.ReentrantReadWriteLock;
+import leasefs.cache.BlockStore;
+import leasefs.cache.Window;
+import leasefs.redirector.CacheListener;
+import leasefs.redirector.ConnectOptions;
 import leasefs.redirector.ShareException;
 import leasefs.redirector.ShareOptions;
 import leasefs.redirector.Trace;
-import leasefs.cache.Window;
+import leasefs.redirector.journal.Journal;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** The parts of one connected share, through which they find each other. */
 final class Volume {
@@ -61,7 +66,7 @@ final class Volume {
     store = new BlockStore(options.cacheSize());
     readWindow = new Window(store.aheadBudget() / 2, READ_PATIENCE);
     writeWindow = new Window(store.dirtyBudget(), WRITE_PATIENCE);
-    journal = new Journal(options.stateFolder());
+    journal = new Journal(options.stateFolder(), connect.address());
     link = new Link(connect, trace);
     files = new Registry(this);
     tree = new Tree(this);

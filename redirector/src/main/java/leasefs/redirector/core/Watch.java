@@ -1,12 +1,19 @@
 package leasefs.redirector.core;
 
-import java.util.concurrent.atomic.AtomicBoolean;
 import java.time.Duration;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicBoolean;
+import leasefs.redirector.ShareException;
+import leasefs.redirector.wire.Change;
+import leasefs.redirector.wire.Connection;
+import leasefs.redirector.wire.Create;
+import leasefs.redirector.wire.HandleId;
+import leasefs.redirector.wire.Request;
+import leasefs.redirector.wire.Requests;
+import leasefs.redirector.wire.StatusException;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
-import org.jspecify.annotations.Nullable;
-import leasefs.redirector.ShareException;
 
 /**
  * One recursive CHANGE_NOTIFY, on which the cached names rest. It is set on the share's root where

@@ -1,12 +1,13 @@
 package leasefs.redirector.core;
 
 import java.nio.ByteBuffer;
-import leasefs.redirector.Changes;
 import java.time.Duration;
+import leasefs.cache.Range;
+import leasefs.redirector.Changes;
 import leasefs.redirector.Errno;
 import leasefs.redirector.FileLock;
-import leasefs.cache.Range;
 import leasefs.redirector.ShareException;
+import leasefs.redirector.wire.Requests;
 
 /**
  * Takes a file's writes, and lets callers wait until the server has them. Without the write right a
@@ -212,7 +213,9 @@ final class WriteBack {
       sent = pump.lastActiveAt();
     }
     file.handles.using(
-        call, Handles.Need.WRITE, handle -> call.ask(handle.connection(), Requests.flush(handle.id())));
+        call,
+        Handles.Need.WRITE,
+        handle -> call.ask(handle.connection(), Requests.flush(handle.id())));
     synchronized (node) {
       node.unsynced &= sent != pump.lastActiveAt() || !pump.isIdle();
     }

@@ -1,12 +1,12 @@
 package leasefs.redirector.journal;
 
-import java.util.ArrayList;
-import java.nio.ByteBuffer;
-import java.util.zip.CRC32C;
-import java.nio.channels.FileChannel;
 import java.io.IOException;
-import java.util.List;
+import java.nio.ByteBuffer;
+import java.nio.channels.FileChannel;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.zip.CRC32C;
 import leasefs.cache.Range;
 import leasefs.cache.Slices;
 

@@ -1,21 +1,20 @@
 package leasefs.redirector.journal;
 
-import java.util.ArrayList;
-import java.util.Arrays;
-import java.nio.BufferUnderflowException;
-import java.nio.ByteBuffer;
-import java.util.zip.CRC32C;
-import java.nio.file.Files;
-import java.io.IOException;
-import java.util.List;
-import org.jspecify.annotations.Nullable;
-import java.nio.file.Path;
-import leasefs.cache.Range;
-import leasefs.cache.RangeSet;
-
 import java.io.BufferedInputStream;
 import java.io.DataInputStream;
 import java.io.EOFException;
+import java.io.IOException;
+import java.nio.BufferUnderflowException;
+import java.nio.ByteBuffer;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.zip.CRC32C;
+import leasefs.cache.Range;
+import leasefs.cache.RangeSet;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What a stored file says, up to its last whole commit.
@@ -26,7 +25,12 @@ import java.io.EOFException;
  * @param damaged whether a bad record was met, as opposed to an end that a crash cut short
  */
 record Contents(
-    Target target, Commit commit, List<Piece> pieces, RangeSet ranges, long length, boolean damaged) {
+    Target target,
+    Commit commit,
+    List<Piece> pieces,
+    RangeSet ranges,
+    long length,
+    boolean damaged) {
 
   /** A range of the remote file, and where its bytes start in the stored one. */
   record Piece(Range range, long position) {}

@@ -10,7 +10,8 @@ import java.util.List;
  * @param busyFrom with {@code busyUntil}, when the server may have set the time itself for one of
  *     our writes, by our clock; both are 0 if it cannot have
  */
-public record Expected(long minSize, long maxSize, List<Long> times, long busyFrom, long busyUntil) {
+public record Expected(
+    long minSize, long maxSize, List<Long> times, long busyFrom, long busyUntil) {
   /** Allows for the coarse clock of file systems, and for our estimate of the server's clock. */
   private static final long SLACK = Duration.ofMillis(50).toNanos();
 

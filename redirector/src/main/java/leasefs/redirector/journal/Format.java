@@ -1,12 +1,13 @@
 package leasefs.redirector.journal;
 
-import java.util.ArrayList;
-import java.nio.BufferUnderflowException;
-import java.nio.ByteBuffer;
-import java.util.List;
-import leasefs.redirector.ShareAddress;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.nio.BufferUnderflowException;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.List;
+import leasefs.redirector.ShareAddress;
 
 /**
  * The layout of a stored file: a preamble, then records. A record is its body's length, the body,

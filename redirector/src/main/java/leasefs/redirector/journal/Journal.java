@@ -1,18 +1,18 @@
 package leasefs.redirector.journal;
 
+import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
-import java.util.HexFormat;
-import java.io.IOException;
-import java.util.List;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 import java.nio.file.NoSuchFileException;
-import org.jspecify.annotations.Nullable;
 import java.nio.file.Path;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.concurrent.ThreadLocalRandom;
 import leasefs.redirector.Printable;
 import leasefs.redirector.ShareAddress;
-import java.util.concurrent.ThreadLocalRandom;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** One mount's use of the state folder. Nothing is made on disk before it is needed. */
 public final class Journal implements AutoCloseable {
@@ -30,21 +30,25 @@ public final class Journal implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Journal.class);
 
   private final Path stateFolder;
+  private final ShareAddress share;
   private @Nullable JournalFolder folder;
 
-  public Journal(Path stateFolder) {
+  public Journal(Path stateFolder, ShareAddress share) {
+    this.share = share;
     this.stateFolder = stateFolder;
   }
 
   /** Names a new journal file. */
   public synchronized Path newFile() throws IOException {
     if (folder == null) {
-      folder = JournalFolder.create(stateFolder);
+      folder = JournalFolder.create(stateFolder, share);
     }
     return folder.path.resolve(newId() + Format.SUFFIX);
   }
 
-  /** Adds to a journal file. That survives the process, but not a power cut before {@link #force}. */
+  /**
+   * Adds to a journal file. That survives the process, but not a power cut before {@link #force}.
+   */
   public void append(Path file, Target target, Batch batch) throws IOException {
     batch.appendTo(file, target, false);
   }
@@ -75,11 +79,11 @@ public final class Journal implements AutoCloseable {
   }
 
   /** Delivers what dead mounts of a share left behind. What cannot be delivered is saved. */
-  public void replay(ShareAddress share, Courier courier) throws IOException {
-    for (Path path : JournalFolder.list(stateFolder)) {
-      try (JournalFolder orphan = JournalFolder.claim(path)) {
+  public void replay(Courier courier) throws IOException {
+    for (Path path : JournalFolder.list(stateFolder, share)) {
+      try (JournalFolder orphan = JournalFolder.claim(path, false)) {
         for (SavedData data : orphan == null ? List.<SavedData>of() : SavedData.in(path)) {
-          if (isSameShare(share, data.share())) {
+          if (JournalFolder.nameOf(share).equals(JournalFolder.nameOf(data.share()))) {
             replay(data, courier);
           }
         }
@@ -125,12 +129,6 @@ public final class Journal implements AutoCloseable {
       folder.close();
       folder = null;
     }
-  }
-
-  private static boolean isSameShare(ShareAddress a, ShareAddress b) {
-    return a.host().equalsIgnoreCase(b.host())
-        && a.port() == b.port()
-        && a.share().equalsIgnoreCase(b.share());
   }
 
   static Path savedFolder(Path stateFolder) {

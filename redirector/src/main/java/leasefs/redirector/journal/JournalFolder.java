@@ -1,20 +1,25 @@
 package leasefs.redirector.journal;
 
-import java.util.concurrent.ConcurrentHashMap;
-import java.nio.file.DirectoryNotEmptyException;
-import java.nio.channels.FileChannel;
-import java.nio.file.Files;
 import java.io.IOException;
-import java.util.List;
+import java.nio.channels.FileChannel;
+import java.nio.file.DirectoryNotEmptyException;
+import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
-import org.jspecify.annotations.Nullable;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
 
 /** One mount's folder of journal files. Whoever holds the lock inside it owns it. */
 final class JournalFolder implements AutoCloseable {
   private static final String SUFFIX = ".mount";
   private static final String LOCK = "lock";
+
+  /** The bytes of the lock file that an owner holds, and that anyone holds while looking. */
+  private static final long OWNING = 0;
+
+  private static final long LOOKING = 1;
 
   /** Closing any descriptor of a file drops the process's lock, so ours are never opened twice. */
   private static final Set<Path> OWNED = ConcurrentHashMap.newKeySet();
@@ -31,15 +36,33 @@ final class JournalFolder implements AutoCloseable {
     return Private.list(parent(stateFolder), SUFFIX);
   }
 
+  /**
+   * A share's folders. Its mounts leave the others alone, so as not to be taken for their owner.
+   */
+  static List<Path> list(Path stateFolder, ShareAddress share) throws IOException {
+    return Private.list(parent(stateFolder), suffix(share));
+  }
+
+  private static String suffix(ShareAddress share) {
+    CRC32C crc = new CRC32C();
+    crc.update(nameOf(share).getBytes(UTF_8));
+    return "-" + HexFormat.of().toHexDigits((int) crc.getValue()) + SUFFIX;
+  }
+
+  /** The same for all addresses that name one share. */
+  static String nameOf(ShareAddress share) {
+    return (share.host() + ":" + share.port() + "/" + share.share()).toLowerCase(Locale.ROOT);
+  }
+
   /** The folder gets its name once it is locked, so that nobody takes it for an orphan. */
-  static JournalFolder create(Path stateFolder) throws IOException {
+  static JournalFolder create(Path stateFolder, ShareAddress share) throws IOException {
     Path draft = Private.makeFolder(parent(stateFolder).resolve(Journal.newId()));
-    Path path = draft.resolveSibling(draft.getFileName() + SUFFIX);
+    Path path = draft.resolveSibling(draft.getFileName() + suffix(share));
     FileChannel lock = Private.openForWriting(draft.resolve(LOCK));
     JournalFolder folder = new JournalFolder(path, lock);
     OWNED.add(path);
     try {
-      lock.lock();
+      lock.lock(OWNING, 1, false);
       Files.move(draft, path);
     } catch (IOException e) {
       folder.close();
@@ -48,18 +71,30 @@ final class JournalFolder implements AutoCloseable {
     return folder;
   }
 
-  /** Takes a folder over, or returns null if it has an owner. */
-  static @Nullable JournalFolder claim(Path path) throws IOException {
+  /**
+   * Takes a folder, or returns null if it has an owner.
+   *
+   * @param toLook only keep a new owner waiting, until the folder is closed
+   */
+  static @Nullable JournalFolder claim(Path path, boolean toLook) throws IOException {
     if (!OWNED.add(path)) {
       return null;
     }
     JournalFolder folder = null;
     try {
       FileChannel lock = Private.openForWriting(path.resolve(LOCK));
-      if (lock.tryLock() == null) {
-        lock.close();
-      } else {
-        folder = new JournalFolder(path, lock);
+      try {
+        java.nio.channels.FileLock looking = lock.lock(LOOKING, 1, false);
+        if (lock.tryLock(OWNING, 1, false) != null) {
+          if (!toLook) {
+            looking.release();
+          }
+          folder = new JournalFolder(path, lock);
+        }
+      } finally {
+        if (folder == null) {
+          lock.close();
+        }
       }
       return folder;
     } catch (NoSuchFileException removedByItsOwner) {

@@ -1,21 +1,20 @@
 package leasefs.redirector.journal;
 
-import java.util.ArrayList;
+import java.io.EOFException;
+import java.io.IOException;
 import java.nio.ByteBuffer;
-import java.util.Comparator;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
-import java.io.IOException;
-import java.time.Instant;
-import java.util.List;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
 import leasefs.cache.Range;
 import leasefs.redirector.ShareAddress;
-import java.nio.file.StandardOpenOption;
-
-import java.io.EOFException;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** Written bytes of one remote file that the server never took. */
 public final class SavedData {
@@ -38,7 +37,7 @@ public final class SavedData {
   public static List<SavedData> list(Path stateFolder) throws IOException {
     List<SavedData> all = in(Journal.savedFolder(stateFolder));
     for (Path folder : JournalFolder.list(stateFolder)) {
-      try (JournalFolder orphan = JournalFolder.claim(folder)) {
+      try (JournalFolder orphan = JournalFolder.claim(folder, true)) {
         if (orphan != null) {
           all.addAll(in(folder));
         }
@@ -142,7 +141,9 @@ public final class SavedData {
     }
   }
 
-  /** Writes the stored ranges at their offsets. Over a copy of the remote file, that merges them. */
+  /**
+   * Writes the stored ranges at their offsets. Over a copy of the remote file, that merges them.
+   */
   public void export(Path target) throws IOException {
     try (FileChannel out =
         FileChannel.open(target, StandardOpenOption.CREATE, StandardOpenOption.WRITE)) {
