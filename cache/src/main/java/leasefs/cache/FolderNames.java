@@ -72,9 +72,9 @@ public final class FolderNames<N> {
     Slot<N> old = slots.put(key(slot.name), slot);
     doubted.remove(key(slot.name));
     boolean same =
-        old == null || old.node == null
+        (old == null || old.node == null)
             ? slot.node == null
-            : old.node.equals(slot.node) && old.name.equals(slot.name);
+            : (old.node.equals(slot.node) && old.name.equals(slot.name));
     if (!same) {
       version++;
     }

@@ -1,14 +1,20 @@
 package leasefs.redirector.journal;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.file.DirectoryNotEmptyException;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
+import java.util.HexFormat;
 import java.util.List;
+import java.util.Locale;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.zip.CRC32C;
+import leasefs.redirector.ShareAddress;
 import org.jspecify.annotations.Nullable;
 
 /** One mount's folder of journal files. Whoever holds the lock inside it owns it. */
