@@ -42,6 +42,9 @@ final class Call {
   /** From the interim reply, if there was one. */
   @Nullable Long asyncId;
 
+  /** For a repeated close, how it failed in its compound. */
+  @Nullable Integer firstStatus;
+
   boolean cancelSent;
   volatile boolean written;
 

@@ -81,7 +81,8 @@ public final class Connection implements AutoCloseable {
   /**
    * Sends the requests as one related compound or, where credits are too few for that, one after
    * the other's reply. Acknowledgements go first, and other requests pass reads and writes of 64
-   * KiB or more; otherwise the order is kept.
+   * KiB or more; otherwise the order is kept, though a part that awaits its turn in a chain holds
+   * up nothing.
    *
    * <p>Never blocks and never throws. It completes a reply on the calling thread only if the link
    * is already lost or a part is invalid, which fails every part.

@@ -26,7 +26,7 @@ final class Dispatcher implements Events {
   }
 
   /** Fails a call and all after it in its chain. */
-  static void failChain(@Nullable Call head, int status) {
+  private static void failChain(@Nullable Call head, int status) {
     for (Call part = head; part != null; part = part.next) {
       part.request.reply().completeExceptionally(new StatusException(status, part.what()));
     }
@@ -55,8 +55,8 @@ final class Dispatcher implements Events {
 
   /** Fails a chain that was withdrawn unsent. One that is under way must still close its handle. */
   void cancelled(Call head) {
-    for (Call part = head; part != null; part = part.next) {
-      if (part.is(Command.CLOSE) && part.inherits && head.opened && head.handle != null) {
+    for (Call part = head; part != null && part.inherits; part = part.next) {
+      if (part.is(Command.CLOSE) && head.opened && head.handle != null) {
         outbox.resume(Call.of(Requests.close(head.handle), outbox.terms()));
       }
     }
@@ -100,8 +100,12 @@ final class Dispatcher implements Events {
       call.handle = opened.handle();
       call.opened = true;
     }
-    if (result == null && failure == null && closeAgain(call)) {
+    if (result == null && failure == null && closeAgain(call, status)) {
       return;
+    }
+    if (status == NtStatus.FILE_CLOSED && call.firstStatus != null) {
+      // So the first close did take effect, and its failure was its own.
+      status = call.firstStatus;
     }
     narrator.answered(call, status, result);
     Call orphans = passOn(call);
@@ -119,13 +123,15 @@ final class Dispatcher implements Events {
   /**
    * A server may fail a compound's close because a part before it failed, leaving the file open.
    */
-  private boolean closeAgain(Call call) {
+  private boolean closeAgain(Call call, int status) {
     if (!call.is(Command.CLOSE) || !call.header().has(Header.RELATED) || call.handle == null) {
       return false;
     }
     Call again = Call.of(call.request, outbox.terms());
     again.standAlone(call.handle);
     again.path = call.path;
+    again.opened = call.opened;
+    again.firstStatus = status;
     again.next = call.joined ? null : call.next;
     outbox.resume(again);
     return true;

@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
  * <p>Any thread may close the link, but only the reader winds up: it waits for the writer to let go
  * of the callers' buffers, reports the loss, and then fails what is left. Until then new requests
  * are still queued, so that none fails before the loss is known. Locks, outermost first: the
- * sender's turn, the frame writer, the outbox. None is held while a callback runs.
+ * sender's turn, the frame writer, the outbox. None is held while a reply or an event is delivered.
  */
 final class Exchange implements Runnable {
   private static final String SUSPENDED = "this machine or process was suspended";
@@ -26,6 +26,8 @@ final class Exchange implements Runnable {
   private final Outbox outbox;
   private final Liveness liveness;
   private final Narrator narrator;
+  private final FrameWriter writer;
+  private final Inbound inbound;
   private final Sender sender;
   private final Dispatcher dispatcher;
   private final Receiver receiver;
@@ -45,10 +47,10 @@ final class Exchange implements Runnable {
     nextTick = Liveness.monotonicMillis();
     liveness = new Liveness(options.timeout(), System.currentTimeMillis(), nextTick);
     narrator = new Narrator(trace);
-    FrameWriter writer = new FrameWriter(link, session.security());
+    writer = new FrameWriter(link, session.security());
     sender = new Sender(link, outbox, writer, liveness, narrator);
     dispatcher = new Dispatcher(outbox, writer, narrator, events);
-    Inbound inbound = new Inbound(link, liveness, this::chores);
+    inbound = new Inbound(link, liveness, this::chores);
     receiver = new Receiver(inbound, session.security(), outbox, dispatcher);
   }
 
@@ -142,6 +144,8 @@ final class Exchange implements Runnable {
       link.close(e);
     }
     sender.stop();
+    writer.release();
+    inbound.release();
     try {
       if (reportLoss.getAndSet(false)) {
         dispatcher.lost(loss());

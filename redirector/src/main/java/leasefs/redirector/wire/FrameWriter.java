@@ -21,7 +21,7 @@ final class FrameWriter {
   private final Out messages = new Out();
   private final Out sealed = new Out();
   private final List<ByteBuffer> pieces = new ArrayList<>();
-  private ByteBuffer staging = ByteBuffer.allocateDirect(FIRST_CAPACITY);
+  private ByteBuffer staging = Spares.take(FIRST_CAPACITY);
   private ByteBuffer[] frame = NOTHING;
   private long unwritten;
   private @Nullable Call head;
@@ -82,6 +82,11 @@ final class FrameWriter {
     }
   }
 
+  /** Ends the use of this, once the link is closed and nobody has the turn. */
+  void release() {
+    Spares.giveBack(staging);
+  }
+
   private void gather(Call first, int length, int fileData) {
     ByteBuffer fields = stage(length - fileData).putInt(length);
     int from = 0;
@@ -131,7 +136,8 @@ final class FrameWriter {
 
   private ByteBuffer stage(int size) {
     if (staging.capacity() < Link.LENGTH_SIZE + size) {
-      staging = ByteBuffer.allocateDirect(size + FIRST_CAPACITY);
+      Spares.giveBack(staging);
+      staging = Spares.take(Link.LENGTH_SIZE + size);
     }
     return staging.clear();
   }

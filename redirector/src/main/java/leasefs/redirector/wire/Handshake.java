@@ -187,11 +187,9 @@ final class Handshake {
           ? refusal
           : Refusals.ofLink(options, transport.failure, negotiated);
     }
-    if (!negotiated && status == NtStatus.NOT_SUPPORTED) {
-      return Refusals.noDialect(options);
-    }
+
     if (status != NtStatus.SUCCESS && status != NtStatus.MORE_PROCESSING_REQUIRED) {
-      return Refusals.ofLogin(options, status, !negotiated || canEncrypt());
+      return Refusals.ofLogin(options, status, canEncrypt());
     }
     if (transport.guest) {
       return options.login() instanceof Login.Guest

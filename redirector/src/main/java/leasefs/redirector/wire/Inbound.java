@@ -21,7 +21,7 @@ final class Inbound {
   private final Link link;
   private final Liveness liveness;
   private final Chores chores;
-  private final ByteBuffer buffer = ByteBuffer.allocateDirect(CAPACITY).limit(0);
+  private final ByteBuffer buffer = Spares.take(CAPACITY).limit(0);
   private final ByteBuffer[] bufferAlone = {buffer};
   private boolean socketEmpty;
 
@@ -72,6 +72,11 @@ final class Inbound {
     for (long missing = DataMessages.remaining(into); missing > 0; ) {
       missing -= receive(into, missing);
     }
+  }
+
+  /** Ends the use of this. */
+  void release() {
+    Spares.giveBack(buffer);
   }
 
   private void fill(int count) throws IOException {

@@ -5,6 +5,7 @@ import java.io.EOFException;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.net.ProtocolException;
 import java.net.SocketTimeoutException;
 import java.net.StandardSocketOptions;
 import java.nio.ByteBuffer;
@@ -72,6 +73,10 @@ final class Link {
 
   /** Writes what the socket takes at once. */
   long write(ByteBuffer[] data) throws IOException {
+    // The thread that closes the link may not have reached the channel yet.
+    if (failure() != null) {
+      throw new ClosedChannelException();
+    }
     return data.length == 1 ? channel.write(data[0]) : channel.write(data);
   }
 
@@ -107,7 +112,7 @@ final class Link {
 
   /** Closes the link for what went wrong in reading or writing it. */
   void close(Throwable cause) {
-    if (cause instanceof java.net.ProtocolException) {
+    if (cause instanceof ProtocolException) {
       close("the server sent " + cause.getMessage());
     } else if (cause instanceof IOException && cause.getMessage() != null) {
       close(cause.getMessage());

@@ -2,6 +2,7 @@ package leasefs.redirector.wire;
 
 import static java.util.Objects.requireNonNull;
 
+import com.hierynomus.mssmb2.SMB2Packet;
 import com.hierynomus.protocol.commons.buffer.Buffer;
 import com.hierynomus.protocol.transport.PacketHandlers;
 import com.hierynomus.protocol.transport.TransportException;
@@ -37,7 +38,7 @@ final class LoginTransport implements TransportLayer<SMBPacket<?, ?>> {
   private static final int PREVIOUS_SESSION_AT = Header.SIZE + 16;
   private static final int SESSION_FLAGS_AT = Header.SIZE + 2;
   private static final byte SIGNING_REQUIRED = 0x03;
-  private static final int CAP_DFS = 0x01;
+
   private static final int IS_GUEST = 0x01;
   private static final int IS_NULL = 0x02;
 
@@ -91,7 +92,7 @@ final class LoginTransport implements TransportLayer<SMBPacket<?, ?>> {
       byte[] request = edit(buffer.getCompactData());
       buffer.wpos(0);
       buffer.putRawBytes(request);
-      ((com.hierynomus.mssmb2.SMB2Packet) packet).getHeader().setMessageEndPosition(request.length);
+      ((SMB2Packet) packet).getHeader().setMessageEndPosition(request.length);
       lastReply = exchange(request);
       deliver(request, lastReply);
     } catch (IOException e) {
@@ -120,7 +121,9 @@ final class LoginTransport implements TransportLayer<SMBPacket<?, ?>> {
     if (options.protection() != Protection.PLAIN) {
       fields.put(SECURITY_MODE_AT, SIGNING_REQUIRED);
     }
-    fields.putInt(CAPABILITIES_AT, CAP_DFS).putLong(PREVIOUS_SESSION_AT, previousSessionId);
+    fields
+        .putInt(CAPABILITIES_AT, Negotiation.CAP_DFS)
+        .putLong(PREVIOUS_SESSION_AT, previousSessionId);
     return request;
   }
 
@@ -155,7 +158,10 @@ final class LoginTransport implements TransportLayer<SMBPacket<?, ?>> {
   /** Shows smbj the reply as it can bear it, and then restores the true bytes for its hash. */
   private void deliver(byte[] request, byte[] reply) throws IOException {
     byte[] shown = reply.clone();
-    if (status == NtStatus.SUCCESS && negotiation == null) {
+    if (negotiation == null) {
+      if (status != NtStatus.SUCCESS) {
+        throw Refusals.ofNegotiation(options, status);
+      }
       negotiation = Negotiation.read(request, reply, options.dialects());
       long now = TimeUnit.MILLISECONDS.toNanos(System.currentTimeMillis());
       clockOffset = negotiation.serverTime() <= 0 ? 0 : negotiation.serverTime() - now;

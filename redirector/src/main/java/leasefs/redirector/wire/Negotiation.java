@@ -29,7 +29,7 @@ record Negotiation(
   static final int CAP_LEASING = 0x02;
   static final int CAP_LARGE_MTU = 0x04;
   static final int CAP_DIRECTORY_LEASING = 0x20;
-  private static final int CAP_DFS = 0x01;
+  static final int CAP_DFS = 0x01;
 
   // In the request
   private static final int DIALECT_COUNT_AT = Header.SIZE + 2;

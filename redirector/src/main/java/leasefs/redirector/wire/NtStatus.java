@@ -95,6 +95,7 @@ public final class NtStatus {
   public static final int TOO_MANY_LINKS = 0xC0000265;
   public static final int IO_REPARSE_TAG_NOT_HANDLED = 0xC0000279;
   public static final int NETWORK_SESSION_EXPIRED = 0xC000035C;
+  public static final int NTLM_BLOCKED = 0xC0000418;
   public static final int DISK_QUOTA_EXCEEDED = 0xC0000802;
   public static final int FILE_TOO_LARGE = 0xC0000904;
 
@@ -191,6 +192,7 @@ public final class NtStatus {
     define(TOO_MANY_LINKS, "TOO_MANY_LINKS", Errno.EMLINK);
     define(IO_REPARSE_TAG_NOT_HANDLED, "IO_REPARSE_TAG_NOT_HANDLED", Errno.EOPNOTSUPP);
     define(NETWORK_SESSION_EXPIRED, "NETWORK_SESSION_EXPIRED", Errno.EHOSTDOWN);
+    define(NTLM_BLOCKED, "NTLM_BLOCKED", Errno.EACCES);
     define(DISK_QUOTA_EXCEEDED, "DISK_QUOTA_EXCEEDED", Errno.EDQUOT);
     define(FILE_TOO_LARGE, "FILE_TOO_LARGE", Errno.EFBIG);
   }

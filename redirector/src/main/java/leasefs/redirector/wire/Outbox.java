@@ -55,18 +55,15 @@ final class Outbox {
   synchronized boolean add(Call head) {
     if (!drained) {
       (head.is(Command.OPLOCK_BREAK) ? urgent : head.isBulk() ? bulk : small).add(head);
-      for (Call part = head; part != null; part = part.next) {
-        if (part.request.cancelled) {
-          withdraw(part);
-        }
-      }
+      withdrawIfCancelled(head);
     }
     return !drained;
   }
 
   /** Queues the rest of a chain that is under way, ahead of what was sent after it. */
   synchronized void resume(Call head) {
-    (head.request.cancelled && !head.is(Command.CLOSE) ? withdrawn : small).addFirst(head);
+    small.addFirst(head);
+    withdrawIfCancelled(head);
   }
 
   /** Queues an ECHO that may take the reserved credit. */
@@ -192,6 +189,14 @@ final class Outbox {
   private static void addChain(List<Call> calls, @Nullable Call head) {
     for (Call part = head; part != null; part = part.next) {
       calls.add(part);
+    }
+  }
+
+  private void withdrawIfCancelled(Call head) {
+    for (Call part = head; part != null; part = part.next) {
+      if (part.request.cancelled) {
+        withdraw(part);
+      }
     }
   }
 

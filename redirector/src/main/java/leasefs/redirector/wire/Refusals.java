@@ -3,6 +3,7 @@ package leasefs.redirector.wire;
 import java.io.EOFException;
 import java.io.IOException;
 import java.net.ConnectException;
+import java.net.ProtocolException;
 import java.net.SocketTimeoutException;
 import java.net.UnknownHostException;
 import java.util.TreeSet;
@@ -40,7 +41,7 @@ final class Refusals {
     if (cause instanceof SocketTimeoutException) {
       return Waits.timedOut(options.address().toString());
     }
-    if (cause instanceof java.net.ProtocolException) {
+    if (cause instanceof ProtocolException) {
       return down(host + " sent " + cause.getMessage() + "; check that this is an SMB 2 server");
     }
     if (!negotiated) {
@@ -59,7 +60,12 @@ final class Refusals {
         options.address().host() + " speaks only SMB1; enable SMB 2 or later on the server");
   }
 
-  static ShareException noDialect(ConnectOptions options) {
+  static ShareException ofNegotiation(ConnectOptions options, int status) {
+    if (status != NtStatus.NOT_SUPPORTED) {
+      String host = options.address().host();
+      return down(
+          host + " turned the connection away (" + NtStatus.name(status) + "); try again later");
+    }
     String offered = new TreeSet<>(options.dialects()).toString();
     boolean all = options.dialects().size() == Dialect.values().length;
     return refused(
@@ -81,6 +87,7 @@ final class Refusals {
                   : "the server does not accept it; try a user name and a password";
           case NtStatus.PASSWORD_EXPIRED, NtStatus.PASSWORD_MUST_CHANGE ->
               "the password has expired; change it";
+          case NtStatus.NTLM_BLOCKED -> "it takes no passwords; use sec=krb5";
           case NtStatus.TIME_DIFFERENCE_AT_DC -> "the clocks differ too much; set them";
           case NtStatus.ACCESS_DENIED ->
               canEncrypt

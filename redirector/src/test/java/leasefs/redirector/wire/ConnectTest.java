@@ -89,7 +89,7 @@ class ConnectTest {
 
   @Test
   void namesWhatAServerLacksAndMeetsItsDemandToSign() throws Exception {
-    Samba.Builder builder = Samba.builder().global("server min protocol = SMB3_00");
+    Samba.Builder builder = Samba.builder().global("server min protocol = SMB3_00", "server smb3 signing algorithms = AES-128-CMAC");
     try (Samba strict =
         builder.global("server signing = mandatory", "server smb encrypt = off").start()) {
       assertRefused(Client.to(strict).dialects(Dialect.SMB_2_1), Errno.EOPNOTSUPP, "2.1", "vers=");
@@ -144,6 +144,29 @@ class ConnectTest {
         }
         assertRefused(guest.protection(Protection.SIGNED), Errno.EACCES, "guest");
       }
+    }
+  }
+
+  @Test
+  void endedConnectionsLeaveNoThreadOrDescriptorBehind() throws Exception {
+    Client.to(samba).open().close();
+    int threads = Thread.activeCount();
+    long descriptors = descriptors();
+    for (int i = 0; i < 10; i++) {
+      Client.to(samba).open().connection.abort("test");
+      assertRefused(Client.to(samba).share("nope"), Errno.ENOENT, "no share");
+      assertRefused(as(samba.user(), "no"), Errno.EACCES, "password");
+    }
+    Eventually.passes(
+        () -> {
+          assertThat(Thread.activeCount()).isLessThanOrEqualTo(threads);
+          assertThat(descriptors()).isLessThanOrEqualTo(descriptors);
+        });
+  }
+
+  private static long descriptors() throws IOException {
+    try (Stream<Path> open = Files.list(Path.of("/proc/self/fd"))) {
+      return open.count();
     }
   }
 

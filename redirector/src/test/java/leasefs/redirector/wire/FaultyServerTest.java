@@ -224,10 +224,11 @@ class FaultyServerTest {
   @Test
   void aHandleIsClosedWhenItsCompoundsCloseFails() throws Exception {
     try (Client client = relayed().open()) {
-      int closeSize = 24;
+      int closeSize = Header.SIZE + 24;
+      // Without the flag the server cannot tell which file is meant.
       damage(
           Relay.request(CREATE).and(Relay.request(CLOSE)),
-          frame -> frame.put(frame.limit() - closeSize, (byte) 0));
+          frame -> flip(frame, frame.limit() - closeSize + FLAGS - Frame.PREFIX, Header.RELATED));
       Request<FileInfo> close = Requests.close(PREVIOUS);
       client.connection.send(
           Requests.create(Client.anyFile("data")), Requests.info(PREVIOUS), close);

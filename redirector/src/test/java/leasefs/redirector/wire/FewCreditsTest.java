@@ -91,7 +91,7 @@ class FewCreditsTest {
       client.trace.add(
           (source, line) -> {
             if (source == Trace.Source.SENT) {
-              sent.add(line.substring(0, line.indexOf(' ')));
+              sent.add(line.split(" ", 2)[0]);
             }
           });
       Request<?> bulk = client.send(Requests.write(handle, 0, ByteBuffer.allocate(1 << 16)));
@@ -105,6 +105,25 @@ class FewCreditsTest {
       relay.restore();
       Client.await(bulk);
       assertThat(sent).containsExactly("acknowledge", "resize", "stat", "write");
+    }
+  }
+
+  @Test
+  void cancellingALaterPartOfASplitChainStillClosesItsHandle() throws Exception {
+    try (Samba samba = Samba.builder().global("smb2 max credits = 2").start();
+        Relay relay = Relay.to(samba);
+        Client client = Client.to(samba).port(relay.port()).open()) {
+      relay.inject(Fault.STALL);
+      Request<Opened> create = Requests.create(Client.anyFile("f"));
+      Request<?> lock = Requests.lock(PREVIOUS, List.of(new LockRange(0, 1, true)), true);
+      client.connection.send(create, Requests.info(PREVIOUS), lock, Requests.close(PREVIOUS));
+      Eventually.until("the create is sent", () -> client.connection.requests() == 2);
+      client.connection.cancel(lock);
+      relay.restore();
+      assertThat(Client.await(create).created()).isTrue();
+      assertThat(Client.status(lock)).isEqualTo(NtStatus.CANCELLED);
+      client.ask(Requests.echo());
+      Eventually.passes(() -> assertThat(samba.handles()).isEmpty());
     }
   }
 

@@ -53,17 +53,6 @@ final class Fuzz implements AutoCloseable {
     random = new Random(seed);
   }
 
-  /** Arguments: the seed, how many messages, and how many connections. */
-  public static void main(String[] args) throws Exception {
-    try (Fuzz fuzz = new Fuzz(Long.parseLong(args[0]))) {
-      int refused = fuzz.parsers(Integer.parseInt(args[1]));
-      System.out.println(args[1] + " damaged messages: " + refused + " refused, none harmful");
-      int failed = fuzz.connections(Integer.parseInt(args[2]));
-      System.out.println(
-          args[2] + " damaged connections: " + failed + " ended in a clear error, none hung");
-    }
-  }
-
   /** Returns how many of the damaged messages were refused. */
   int parsers(int rounds) throws Exception {
     List<Sample> samples = samples();

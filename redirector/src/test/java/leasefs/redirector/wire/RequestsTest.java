@@ -153,6 +153,17 @@ class RequestsTest {
   }
 
   @Test
+  void aCloseThatFailsOnItsOwnKeepsItsStatusInACompound() throws Exception {
+    Files.createDirectory(onServer("doomed"));
+    HandleId handle = client.open(Create.of("doomed", Create.Access.DELETE)).handle();
+    client.ask(Requests.setDeletePending(handle, true));
+    Files.createFile(onServer("doomed/late"));
+    Request<FileInfo> close = Requests.close(PREVIOUS);
+    client.connection.send(Requests.info(handle), close);
+    assertThat(Client.status(close)).isEqualTo(NtStatus.DIRECTORY_NOT_EMPTY);
+  }
+
+  @Test
   void actsOnTheFileThatEachPartOfAChainNames() throws Exception {
     Request<Boolean> last = Requests.setSize(client.file("two"), 2);
     client.connection.send(Requests.setSize(client.file("one"), 1), last);
