@@ -2,10 +2,15 @@ package leasefs.redirector.wire;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.io.IOException;
 import java.net.InetAddress;
 import java.net.ServerSocket;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
+import java.util.stream.Stream;
+import leasefs.fixtures.Eventually;
 import leasefs.fixtures.Loopback;
 import leasefs.fixtures.Samba;
 import leasefs.redirector.Dialect;
@@ -89,7 +94,10 @@ class ConnectTest {
 
   @Test
   void namesWhatAServerLacksAndMeetsItsDemandToSign() throws Exception {
-    Samba.Builder builder = Samba.builder().global("server min protocol = SMB3_00", "server smb3 signing algorithms = AES-128-CMAC");
+    Samba.Builder builder =
+        Samba.builder()
+            .global(
+                "server min protocol = SMB3_00", "server smb3 signing algorithms = AES-128-CMAC");
     try (Samba strict =
         builder.global("server signing = mandatory", "server smb encrypt = off").start()) {
       assertRefused(Client.to(strict).dialects(Dialect.SMB_2_1), Errno.EOPNOTSUPP, "2.1", "vers=");
