@@ -2,6 +2,7 @@ package leasefs.tools;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import java.util.List;
+import leasefs.tools.bench.BenchCommand;
 import leasefs.tools.options.Causes;
 import leasefs.tools.options.UsageException;
 import org.slf4j.LoggerFactory;
@@ -25,6 +26,7 @@ public final class Main {
           SyncCommand.class,
           DoctorCommand.class,
           RecoverCommand.class,
+          BenchCommand.class,
           MountHelperCommand.class);
 
   private Main() {}

@@ -6,6 +6,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import leasefs.fixtures.Eventually;
+import leasefs.fixtures.Kdc;
 import leasefs.fixtures.Loopback;
 import leasefs.fixtures.Mount;
 import leasefs.fixtures.Program;
@@ -168,6 +169,25 @@ final class MountIT {
     Files.writeString(rig.samba().folder("public").resolve("notice"), "text");
     try (Mount mount = rig.prepare("public").without("credentials").options("guest").start()) {
       assertThat(mount.shell("cat notice")).isEqualTo("text");
+    }
+  }
+
+  @Test
+  void kerberosUsesTheTicketCacheThatTheEnvironmentNames() {
+    try (Kdc kdc = Kdc.start();
+        Rig realm = Rig.start(kdc.serve(Samba.builder()));
+        Background member = new Background(realm, "mount")) {
+      Program.shell("printf text >file").in(realm.samba().folder()).output();
+      Program mount =
+          member
+              .leasefs("mount", member.address(), member.folder, "-o", member.port() + ",sec=krb5i")
+              .env("KRB5_CONFIG", kdc.config());
+      assertFails(mount.env("KRB5CCNAME", "FILE:" + member.state.resolve("none")), 32, "kinit");
+
+      mount.env("KRB5CCNAME", "FILE:" + kdc.ticket()).output();
+
+      assertThat(member.status("protection")).isEqualTo("signed");
+      assertThat(Program.shell("cat file").in(member.folder).output()).isEqualTo("text");
     }
   }
 
