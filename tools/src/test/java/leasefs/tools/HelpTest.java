@@ -25,6 +25,9 @@ final class HelpTest {
   @ValueSource(strings = {"packaging/leasefs.1", "packaging/leasefs.bash"})
   void theManPageAndTheCompletionKnowEveryCommand(String file) throws IOException {
     assertThat(Files.readString(Path.of("..", file)))
-        .contains(root.getHelp().subcommands().keySet());
+        .contains(
+            root.getHelp().subcommands().values().stream()
+                .map(help -> help.commandSpec().name())
+                .toList());
   }
 }
