@@ -1,19 +1,15 @@
 package leasefs.e2e.caching;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.StandardOpenOption;
-import java.util.Set;
 import java.util.stream.Stream;
 import leasefs.fixtures.Command;
 import leasefs.fixtures.Eventually;
-import leasefs.fixtures.HeldFile;
 import leasefs.fixtures.Message;
-import leasefs.fixtures.OtherClient;
 import leasefs.fixtures.Traffic;
 import org.junit.jupiter.api.Test;
 
@@ -56,14 +52,13 @@ class LeaseIT extends StagedClass {
   }
 
   @Test
-  void aHandleParkedBesideAnotherReaderYieldsToADelete() throws IOException {
+  void aHandleParkedWithoutTheWriteRightYieldsToADelete() throws IOException {
     String file = stage.newFile();
-    try (HeldFile reader =
-        stage.other.open(
-            file, Set.of(OtherClient.Access.READ), Set.of(OtherClient.Access.values()))) {
-      assertThat(stage.read(file)).isEqualTo(new String(reader.readAll(), UTF_8));
-      stage.assertCached(file, () -> stage.read(file));
+    try (FileChannel ours = FileChannel.open(stage.mount.path(file))) {
+      assertThat(stage.other.getText(file)).isEqualTo(Stage.read(ours));
     }
+    Eventually.passes(() -> assertThat(stage.rig.traffic(file).grants()).contains("RH"));
+    Eventually.passes(() -> stage.assertCached(file, () -> stage.read(file)));
     stage.other.delete(file);
     stage.other.put(file, "another file");
     Eventually.passes(() -> assertThat(stage.read(file)).isEqualTo("another file"));

@@ -28,6 +28,7 @@ final class Stage implements AutoCloseable {
   static final int ROUNDS = 200;
 
   private static final int FILES = 24;
+  private static final int SHOWN = 10;
   private static final int TRIES_WHEN_ENCRYPTED = 5;
 
   final Rig rig;
@@ -104,7 +105,9 @@ final class Stage implements AutoCloseable {
     for (int i = 1; i < TRIES_WHEN_ENCRYPTED && isEncrypted() && !requests.isEmpty(); i++) {
       requests = requestsWhileRepeating(file, TEXT, read);
     }
-    assertThat(requests).as("requests for %s", file).isEmpty();
+    assertThat(requests.stream().limit(SHOWN))
+        .as("%d requests for %s", requests.size(), file)
+        .isEmpty();
   }
 
   /**
