@@ -37,6 +37,9 @@ final class Breaks {
     Rights held = lease.rights();
     apply.run();
     volume.counters.breaks.increment();
+    if (held.handle() && !lease.rights().handle() && lease.rights().read()) {
+      file.parking.contested();
+    }
     if (file.fetchedAhead) {
       volume.scan.backOff();
     }

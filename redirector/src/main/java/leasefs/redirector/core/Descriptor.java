@@ -125,6 +125,7 @@ final class Descriptor implements OpenFile {
         deliver(Call.of(volume));
         report(false);
       }
+      file.parking.beforeClose();
     } finally {
       synchronized (node) {
         flushedAt = System.nanoTime();

@@ -139,7 +139,7 @@ final class Handles {
   @Nullable Opened open(Call call, Connection connection, boolean write, Sender sender)
       throws ShareException {
     if (!write) {
-      return open(call, connection, Handle.Mode.READ, sender);
+      return openToRead(call, connection, sender);
     }
     try {
       return open(call, connection, Handle.Mode.READ_WRITE, sender);
@@ -148,6 +148,27 @@ final class Handles {
         throw e;
       }
       return open(call, connection, Handle.Mode.WRITE_ONLY, sender);
+    }
+  }
+
+  /** A first open that does not ask for the write right is best made as a guard at once. */
+  private @Nullable Opened openToRead(Call call, Connection connection, Sender sender)
+      throws ShareException {
+    boolean guard;
+    synchronized (node) {
+      guard =
+          file.handle() == null
+              && file.lapse == null
+              && wanted().equals(Rights.RH)
+              && volume.policy.usesLeases(connection.info());
+    }
+    try {
+      return open(call, connection, guard ? Handle.Mode.GUARD : Handle.Mode.READ, sender);
+    } catch (StatusException e) {
+      if (!guard || !Replies.is(e, NtStatus.SHARING_VIOLATION)) {
+        throw e;
+      }
+      return open(call, connection, Handle.Mode.READ, sender);
     }
   }
 
@@ -255,7 +276,8 @@ final class Handles {
     }
   }
 
-  private Opening probe(Rights wanted) throws ShareException {
+  /** Asks for rights on the present handle. The caller holds the gate, but not the monitor. */
+  Opening probe(Rights wanted) throws ShareException {
     synchronized (node) {
       Handle handle = file.ready();
       if (handle == null) {

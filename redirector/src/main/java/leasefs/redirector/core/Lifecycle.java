@@ -167,6 +167,7 @@ final class Lifecycle implements Link.Listener {
         release(call, file);
       }
       volume.folderLeases.release(volume.tree.root);
+      volume.watch.stop();
       volume.files.awaitCloses(call);
     } catch (ShareException e) {
       LOG.warn("unmounting without the server: {}", Printable.of(e.getMessage() + ""));

@@ -94,7 +94,11 @@ final class Opens {
           checkWritable(file, write);
         }
       }
-      file.handles.provide(call, write ? Handles.Need.WRITE : Handles.Need.READ, sender);
+      if (file.handles
+          .provide(call, write ? Handles.Need.WRITE : Handles.Need.READ, sender)
+          .isGuard()) {
+        file.parking.unguardUnlessBreakable(call);
+      }
       if (truncation != null) {
         truncation.finish(call);
       }

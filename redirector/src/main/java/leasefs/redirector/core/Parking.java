@@ -13,6 +13,7 @@ final class Parking {
   private final RemoteNode node;
   private final Volume volume;
   private boolean unwanted;
+  private boolean contested;
   private boolean parked;
   private boolean settling;
 
@@ -74,7 +75,46 @@ final class Parking {
     file.closeHandle();
     file.lapse = null;
     unwanted = false;
+    contested = false;
     return false;
+  }
+
+  /** Notes that another client found our handle in its way. */
+  void contested() {
+    contested = true;
+  }
+
+  /**
+   * Prepares for the end of the only open. The kernel reports that after the program's close has
+   * returned, and by then another client must be made to wait for us instead of failing: that takes
+   * the handle right, and without the write right a guard. Takes the monitor itself.
+   */
+  void beforeClose() {
+    boolean regain;
+    synchronized (node) {
+      Handle handle = file.handles.meeting(Handles.Need.UNGUARDED);
+      regain = contested && !file.rights().handle();
+      if (handle == null
+          || file.opens.size() != 1
+          || file.rights().write()
+          || !(regain ? file.handles.isKeyed() : !handle.writes() && mayPark() && mayGuard())
+          || file.writeBack.isPending()
+          || !file.locks.table().isEmpty()
+          || !file.gate.tryEnter()) {
+        return;
+      }
+      contested = false;
+    }
+    try (Pass gate = file.gate::leave) {
+      if (regain) {
+        file.handles.probe(Rights.RH).await(Call.brief(volume));
+      } else {
+        file.handles.open(
+            Call.brief(volume), volume.link.latest(), Handle.Mode.GUARD, Handles.Sender.PLAIN);
+      }
+    } catch (ShareException e) {
+      evict();
+    }
   }
 
   /** Closes the handle now, or as soon as no program uses it. Takes the monitor itself. */
@@ -142,6 +182,16 @@ final class Parking {
     } catch (ShareException e) {
       evict();
     }
+  }
+
+  /** A guard without the handle right would make other clients fail. The caller holds the gate. */
+  void unguardUnlessBreakable(Call call) throws ShareException {
+    synchronized (node) {
+      if (file.rights().handle()) {
+        return;
+      }
+    }
+    file.handles.provide(call, Handles.Need.UNGUARDED, Handles.Sender.PLAIN);
   }
 
   private void unguard() {

@@ -42,7 +42,7 @@ final class Registry {
   private final Set<RemoteFile> active = ConcurrentHashMap.newKeySet();
   private final Map<UUID, Leased> byKey = new ConcurrentHashMap<>();
   private final Map<HandleId, RemoteFile> byHandle = new ConcurrentHashMap<>();
-  private final Set<CompletableFuture<?>> closing = ConcurrentHashMap.newKeySet();
+  private final Map<Request<?>, CompletableFuture<?>> closing = new ConcurrentHashMap<>();
 
   // Guarded by this.
   /** When each parked file was parked, oldest first. */
@@ -158,10 +158,10 @@ final class Registry {
   CompletableFuture<?> close(Connection connection, HandleId id) {
     Request<FileInfo> request = Requests.close(id);
     CompletableFuture<Boolean> closed = new CompletableFuture<>();
-    closing.add(closed);
+    closing.put(request, closed);
     Replies.when(
         () -> {
-          closing.remove(closed);
+          closing.remove(request);
           closed.complete(true);
         },
         request);
@@ -186,7 +186,7 @@ final class Registry {
 
   /** Waits for the closes that have been sent so far. */
   void awaitCloses(Call call) throws ShareException {
-    for (CompletableFuture<?> closed : List.copyOf(closing)) {
+    for (CompletableFuture<?> closed : List.copyOf(closing.values())) {
       call.result(closed);
     }
   }

@@ -187,7 +187,7 @@ final class RemoteNode implements Node {
     RemoteFile known = fileIfAny();
     boolean cached = known != null && known.rights().read();
     long validUntil = meta.validUntil;
-    if (cached && known.writeBack.isPending()) {
+    if (known != null && cached && known.writeBack.isPending()) {
       validUntil = System.nanoTime() + volume.options.attributeTimeout().toNanos();
     }
     int hidden = known == null ? 0 : known.hidden.size();
@@ -201,7 +201,7 @@ final class RemoteNode implements Node {
         meta.changed,
         validUntil,
         version(),
-        cached ? known.generation() : 0);
+        known == null ? 0 : known.generation());
   }
 
   Entry.Found found() {

@@ -39,6 +39,7 @@ final class Watch {
   private volatile long unplacedAt;
 
   private volatile long retryAt;
+  private volatile @Nullable Subscription current;
 
   Watch(Volume volume) {
     this.volume = volume;
@@ -71,7 +72,7 @@ final class Watch {
 
   /** Sets the watch, if the server lets us. */
   void start() {
-    if (!volume.policy.caches() || !starting.compareAndSet(false, true)) {
+    if (!volume.policy.caches() || volume.closing || !starting.compareAndSet(false, true)) {
       return;
     }
     try {
@@ -84,6 +85,14 @@ final class Watch {
       retryAt = 1;
     } finally {
       starting.set(false);
+    }
+  }
+
+  /** Ends the watch, without waiting. */
+  void stop() {
+    Subscription last = current;
+    if (last != null) {
+      last.end();
     }
   }
 
@@ -101,6 +110,7 @@ final class Watch {
       Create create = Create.of(path, Create.Access.READ).folder();
       HandleId handle = call.ask(connection, Requests.create(create)).handle();
       Subscription subscription = new Subscription(connection, handle, path.isEmpty());
+      current = subscription;
       subscription.arm();
       // By the reply to this, the server has either set the watch or refused it.
       call.ask(connection, Requests.echo());
@@ -192,9 +202,16 @@ final class Watch {
         volume.workers.run(() -> applyAll(changes));
         return;
       }
+      end();
+    }
+
+    synchronized void end() {
+      if (ended) {
+        return;
+      }
       ended = true;
-      connection.send(Requests.close(handle));
-      if (confirmed) {
+      volume.files.close(connection, handle);
+      if (confirmed && !volume.closing) {
         since = 0;
         retryAt = 1;
         volume.workers.run(volume.tree::expireAll);
