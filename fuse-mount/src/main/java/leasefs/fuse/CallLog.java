@@ -15,6 +15,8 @@ import org.slf4j.LoggerFactory;
 
 /** Turns the outcome of a call into an errno, a trace line and, where it matters, a log line. */
 final class CallLog {
+  static final String OK = "ok";
+
   private static final long SLOW_NANOS = TimeUnit.SECONDS.toNanos(3);
 
   /** The errnos that tell a user too little without the cause. */
@@ -57,9 +59,10 @@ final class CallLog {
         + ")";
   }
 
-  void record(String call, long nanos, @Nullable Throwable failure) {
+  void record(String call, String outcome, long nanos, @Nullable Throwable failure) {
     if (trace.isOn()) {
-      trace.emit(Trace.Source.PROGRAM, call + ": " + (failure == null ? "ok" : errnoOf(failure)));
+      trace.emit(
+          Trace.Source.PROGRAM, call + ": " + (failure == null ? outcome : errnoOf(failure)));
     }
     if (nanos >= SLOW_NANOS) {
       LOG.warn(

@@ -76,7 +76,7 @@ final class Dispatcher {
     long nanos = System.nanoTime() - start;
     boolean forAProgram = operation != Operation.FORGET && operation != Operation.FORGET_MULTI;
     if (log.cares(nanos, failure) && (forAProgram || failure != null)) {
-      log.record(CallLog.describe(operation, request), nanos, failure);
+      log.record(CallLog.describe(operation, request), request.outcome(), nanos, failure);
     }
     request.end();
   }

@@ -31,6 +31,7 @@ final class Entries {
     long struct = request.scratch(SIZE);
     Entry.Found found = entry.found();
     if (found == null) {
+      request.endedAs("no such name");
       MEMORY.putDouble(struct + NAME_TIMEOUT, KernelCache.secondsUntil(entry.validUntil()));
       request.reply(LibFuse.REPLY_ENTRY, struct);
     } else {

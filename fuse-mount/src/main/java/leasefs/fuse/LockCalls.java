@@ -84,9 +84,10 @@ final class LockCalls {
     }
     CompletableFuture<@Nullable Void> granted = handle.file.lockWhenFree(lock);
     if (!granted.isDone() || granted.isCompletedExceptionally()) {
-      String call = "end of the wait of " + CallLog.describe(operation, request);
+      String call = CallLog.describe(operation, request);
+      request.endedAs("waits");
       LockWait.answerLater(
-          session, request.take(), granted, failure -> log.record(call, 0, failure));
+          session, request.take(), granted, failure -> log.record(call, "granted", 0, failure));
     }
   }
 

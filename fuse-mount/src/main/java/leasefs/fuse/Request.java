@@ -26,6 +26,7 @@ final class Request implements AutoCloseable {
   private Closure.@Nullable Buffer arguments;
   private @Nullable Node subject;
   private @Nullable String name;
+  private String outcome = CallLog.OK;
 
   Request(Inbox inbox) {
     this.inbox = inbox;
@@ -40,6 +41,7 @@ final class Request implements AutoCloseable {
     arguments = null;
     subject = null;
     name = null;
+    outcome = CallLog.OK;
   }
 
   /** A pointer or 64-bit argument of the callback. The request itself is argument 0. */
@@ -77,10 +79,19 @@ final class Request implements AutoCloseable {
 
   String path() {
     String path = subject == null ? "" : subject.path();
-    if (name == null) {
-      return path.isEmpty() ? "/" : path;
+    if (name != null) {
+      path = path.isEmpty() ? name : path + "/" + name;
     }
-    return path.isEmpty() || path.endsWith("/") ? path + name : path + "/" + name;
+    return "/" + path;
+  }
+
+  /** Notes how a call ended that did not fail, where "ok" would mislead. */
+  void endedAs(String outcome) {
+    this.outcome = outcome;
+  }
+
+  String outcome() {
+    return outcome;
   }
 
   boolean isPending() {

@@ -59,7 +59,8 @@ final class FailureTest extends MountedShare {
         });
     python.expect("get('f')", "EIO");
     python.expect("get('f')", "ENOENT");
-    Eventually.passes(() -> assertThat(log.toString(UTF_8)).contains("lookup f", "a bug", "\tat "));
+    Eventually.passes(
+        () -> assertThat(log.toString(UTF_8)).contains("lookup /f", "a bug", "\tat "));
   }
 
   @Test
@@ -107,7 +108,8 @@ final class FailureTest extends MountedShare {
         () ->
             assertThat(lines)
                 .contains(
-                    "PROGRAM create f" + pid + "ok",
+                    "PROGRAM lookup /f" + pid + "no such name",
+                    "PROGRAM create /f" + pid + "ok",
                     "PROGRAM write /f 3 bytes at 57" + pid + "ok",
                     "PROGRAM getxattr /f" + pid + "ENODATA"));
     assertThat(lines)

@@ -33,7 +33,8 @@ final class MemoryShare implements Share {
 
   @CanIgnoreReturnValue
   synchronized MemoryNode add(Node folder, String name, Node.Kind kind) {
-    MemoryNode node = new MemoryNode(++lastId, kind, folder.path() + "/" + name);
+    MemoryNode node =
+        new MemoryNode(++lastId, kind, (folder.path() + "/" + name).replaceFirst("^/", ""));
     edit(folder).put(name, node);
     return node;
   }
@@ -109,7 +110,7 @@ final class MemoryShare implements Share {
     synchronized (this) {
       attributes = ((MemoryNode) node).attributes();
     }
-    script.called("attributes " + node.path());
+    script.called("attributes /" + node.path());
     return attributes;
   }
 
