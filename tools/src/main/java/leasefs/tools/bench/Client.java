@@ -1,5 +1,8 @@
 package leasefs.tools.bench;
 
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -72,6 +75,18 @@ public final class Client implements AutoCloseable {
     return new Client(site, contender, endpoint, options);
   }
 
+  /**
+   * The first mount after a build lists the classes that it loads, and a process in the background
+   * makes a start-up archive of them and removes the list. Waits for that.
+   */
+  void awaitStartUpArchive() {
+    String command = Unchecked.get(() -> Files.readString(Path.of("/proc/" + pid + "/cmdline")));
+    Matcher list = Pattern.compile("-XX:DumpLoadedClassList=([^\\x00]+)").matcher(command);
+    if (list.find()) {
+      Program.shell("for i in {1..120}; do [[ -e $1 ]] && sleep 0.25; done", list.group(1)).run();
+    }
+  }
+
   /** Starts the peak of resident memory afresh. */
   void resetPeak() {
     if (pid != 0) {
@@ -89,7 +104,7 @@ public final class Client implements AutoCloseable {
   }
 
   private void mountOurs(Path state, String mode) {
-    Mount.Builder mount = Mount.of(endpoint.address().toString(), root, state, cleanup);
+    Mount.Builder mount = Mount.of(endpoint.address().toString(), root, state, cleanup).env("LEASEFS_NO_BUILD", "1");
     pid = mount.options(endpoint.mountOptions(), options, mode).start().pid();
   }
 

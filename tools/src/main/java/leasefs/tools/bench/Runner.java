@@ -15,7 +15,10 @@ record Runner(Plan plan, Site site, Consumer<String> progress) {
     for (Series series : results.series()) {
       site.prepare(series.job);
     }
-    Collection<List<Series>> sittings =
+    if (results.series().stream().anyMatch(series -> series.contender.isOurs())) {
+ try (Client first = Client.of(site, Contender.LEASEFS)) { first.awaitStartUpArchive(); }
+}
+Collection<List<Series>> sittings =
         results.series().stream()
             .collect(
                 Collectors.groupingBy(this::sittingOf, LinkedHashMap::new, Collectors.toList()))
