@@ -34,12 +34,15 @@ final class UmountCommand implements Callable<Integer> {
     Mounted mount = MountTable.read().at(Path.of(folder));
     try (ControlClient client = ControlClient.connect(mount)) {
       client.unmount(force);
-    } catch (ControlClient.UnreachableException e) {
+    } catch (ControlClient.GoneException e) {
       FuseMount.detach(mount.folder(), force);
-      Terminal.tell(
-          "unmounted "
-              + mount.folder()
-              + ", whose process did not answer; the next mount delivers any journal that it left");
+      Terminal.tell("its process was gone; the next mount delivers any journal that it left");
+    } catch (ControlClient.StuckException e) {
+      if (!force) {
+        throw e;
+      }
+      FuseMount.detach(mount.folder(), true);
+      throw new IOException("unmounted, but its process is stuck and may hold unsent data", e);
     }
     return 0;
   }

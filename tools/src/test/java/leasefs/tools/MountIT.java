@@ -23,7 +23,13 @@ final class MountIT {
   private static final String PASSWORD = "s3cret,pä=ss#";
 
   @AutoClose
-  static final Rig rig = Rig.start(Samba.builder().password(PASSWORD).guestShare("public"));
+  static final Rig rig =
+      Rig.start(
+          Samba.builder()
+              .password(PASSWORD)
+              .guestShare("public")
+              .global("host msdfs = yes")
+              .extraShare("dfs", "msdfs root = yes"));
 
   @AutoClose final Background user = new Background(rig, "my mount");
 
@@ -217,6 +223,13 @@ final class MountIT {
     assertFails(user.leasefs("stats", user.folder), 1, "did you mean status?");
     assertFails(user.leasefs("umount", user.folder), 1, "not a leasefs mount");
     assertThat(user.isMounted()).isFalse();
+  }
+
+  @Test
+  void aDfsLinkIsNamedWithItsTarget() throws IOException {
+    Files.createSymbolicLink(
+        rig.samba().folder("dfs").resolve("link"), Path.of("msdfs:127.0.0.1\\public"));
+    assertFails(mount("//127.0.0.1/dfs/link", user.folder, ""), 32, "//127.0.0.1/public");
   }
 
   @Test

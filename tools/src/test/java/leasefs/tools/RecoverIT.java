@@ -31,8 +31,8 @@ final class RecoverIT {
       writer.readLine();
       rig.relay().before(Relay.request(Command.WRITE), Fault.BLACK_HOLE);
       writer.ask("write");
- rig.relay().refuse();
- rig.relay().cut();
+      rig.relay().refuse();
+      rig.relay().cut();
 
       Program.Result result = mount.leasefs("umount", "--force", mount.path()).run();
 

@@ -1,12 +1,11 @@
 package leasefs.tools.bench;
 
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
-
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Objects;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import leasefs.fixtures.Cleanup;
 import leasefs.fixtures.Mount;
 import leasefs.fixtures.MountPoint;
@@ -104,7 +103,8 @@ public final class Client implements AutoCloseable {
   }
 
   private void mountOurs(Path state, String mode) {
-    Mount.Builder mount = Mount.of(endpoint.address().toString(), root, state, cleanup).env("LEASEFS_NO_BUILD", "1");
+    Mount.Builder mount =
+        Mount.of(endpoint.address().toString(), root, state, cleanup).env("LEASEFS_NO_BUILD", "1");
     pid = mount.options(endpoint.mountOptions(), options, mode).start().pid();
   }
 

@@ -16,9 +16,11 @@ record Runner(Plan plan, Site site, Consumer<String> progress) {
       site.prepare(series.job);
     }
     if (results.series().stream().anyMatch(series -> series.contender.isOurs())) {
- try (Client first = Client.of(site, Contender.LEASEFS)) { first.awaitStartUpArchive(); }
-}
-Collection<List<Series>> sittings =
+      try (Client first = Client.of(site, Contender.LEASEFS)) {
+        first.awaitStartUpArchive();
+      }
+    }
+    Collection<List<Series>> sittings =
         results.series().stream()
             .collect(
                 Collectors.groupingBy(this::sittingOf, LinkedHashMap::new, Collectors.toList()))

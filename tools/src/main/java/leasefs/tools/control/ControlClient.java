@@ -20,12 +20,25 @@ public final class ControlClient implements Closeable {
   /** A mount greets and reports without asking the server, so only a stuck one takes this long. */
   private static final Duration PATIENCE = Duration.ofSeconds(10);
 
-  /** No process serves the mount, or the one that does is stuck. */
-  public static final class UnreachableException extends IOException {
+  /** No process serves the mount. */
+  public static final class GoneException extends IOException {
     private static final long serialVersionUID = 1L;
 
-    private UnreachableException(Mounted mount, String state) {
-      super("the process of " + mount.folder() + " " + state);
+    private GoneException(Mounted mount) {
+      super("the process of " + mount.folder() + " is gone: unmount it, or mount again");
+    }
+  }
+
+  /** The mount's process is there, but does not answer. */
+  public static final class StuckException extends IOException {
+    private static final long serialVersionUID = 1L;
+
+    private StuckException(Mounted mount, IOException cause) {
+      super(
+          "the process of "
+              + mount.folder()
+              + " does not answer: leasefs umount --force gives up on it",
+          cause);
     }
   }
 
@@ -59,7 +72,7 @@ public final class ControlClient implements Closeable {
         // It may be in the next place.
       }
     }
-    throw new UnreachableException(mount, "is gone: unmount it, or mount again");
+    throw new GoneException(mount);
   }
 
   public Report status() throws IOException {
@@ -128,7 +141,7 @@ public final class ControlClient implements Closeable {
     try {
       return exchange.run();
     } catch (ClosedChannelException | EOFException | SocketException e) {
-      throw new UnreachableException(mount, "does not answer");
+      throw new StuckException(mount, e);
     } finally {
       alarm.cancel(false);
       deadline.cancel(false);
