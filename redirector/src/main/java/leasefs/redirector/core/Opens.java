@@ -64,8 +64,7 @@ final class Opens {
       if (file.handles.meeting(write ? Handles.Need.WRITE : Handles.Need.READ) == null
           || (write && file.gate.isHeld())
           || (file.opens.isEmpty() && !file.rights().handle())
-          || !file.rights().read()
-          || !node.isFresh()) {
+          || !isBeyondDoubt(file)) {
         return null;
       }
       checkWritable(file, write);
@@ -103,7 +102,7 @@ final class Opens {
         truncation.finish(call);
       }
       synchronized (node) {
-        stale = node.meta.knownAt < start && !(file.rights().read() && node.isFresh());
+        stale = node.meta.knownAt < start && !isBeyondDoubt(file);
         open = new Descriptor(file, write);
       }
     }
@@ -116,6 +115,17 @@ final class Opens {
       open.close();
       throw e;
     }
+  }
+
+  /**
+   * Whether nobody can have changed the file without waiting for us. The read right alone does not
+   * promise that: its break may still be on its way when the writer's close has returned.
+   */
+  private static boolean isBeyondDoubt(RemoteFile file) {
+    Handle handle = file.ready();
+    return handle != null
+        && (file.rights().write() || (handle.isGuard() && file.rights().handle()))
+        && file.node.isFresh();
   }
 
   /** A parked handle may be able to write to a file that has since been made read-only. */
