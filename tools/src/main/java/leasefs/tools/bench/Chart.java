@@ -39,6 +39,14 @@ final class Chart {
       int right = i + 1 < rows.size() ? panel(rows.get(i + 1), MARGIN + COLUMN, top) : top;
       top = Math.max(left, right) + 2 * LINE;
     }
+    if (rows.stream().flatMap(List::stream).anyMatch(each -> each.contender == Contender.RCLONE)) {
+      text(
+          MARGIN,
+          top,
+          "",
+          "rclone's close and fsync return before its upload, and it takes no locks.");
+      top += 2 * LINE;
+    }
     return "<svg xmlns='http://www.w3.org/2000/svg' width='%s' height='%s'"
             .formatted(2 * COLUMN + MARGIN, top - LINE)
         + " font-family='sans-serif' font-size='12'>\n<rect width='100%' height='100%' fill='white'/>\n"

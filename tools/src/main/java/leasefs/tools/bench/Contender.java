@@ -16,7 +16,7 @@ public enum Contender {
           + " after 1 s, not the usual 5, and count as requests but not as time."),
   CIFS("cifs is the kernel's client with its default options. Its memory is not measured."),
   LOCAL("local is this machine's disk, as the limit."),
-  SMBCLIENT("smbclient's times include its start and login, and its reads are not checked.");
+  SMBCLIENT("smbclient's times leave out its start and login. Its reads are not checked.");
 
   /** What a reader of the results must know. */
   final String note;

@@ -14,6 +14,6 @@ public record Job(Workload workload, int count) {
 
   /** Jobs with the same script and size share their input. */
   String input() {
-    return "input/" + workload.script + "-" + count;
+    return "input-" + workload.script + "-" + count;
   }
 }

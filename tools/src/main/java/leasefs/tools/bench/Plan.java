@@ -81,9 +81,11 @@ final class Plan {
     List<Series> series = new ArrayList<>();
     for (Workload workload : chosen) {
       for (int roundTrip : roundTripsOf(workload, ownShare)) {
-        Job job = Job.scaled(workload, roundTrip >= SLOW_LINK ? scale * SLOW_LINK_SCALE : scale);
+        boolean slow = roundTrip >= SLOW_LINK;
+        Job job = Job.scaled(workload, slow ? scale * SLOW_LINK_SCALE : scale);
         rivals.stream()
             .filter(workload::suits)
+            .filter(rival -> !(slow && rival == Contender.UNCACHED && workload.resistsScaling()))
             .forEach(rival -> series.add(new Series(roundTrip, job, rival)));
       }
     }
@@ -145,7 +147,10 @@ final class Plan {
             + patience
             + " s.");
     if (series.stream().anyMatch(each -> each.roundTrip >= SLOW_LINK)) {
-      notes.add("From " + SLOW_LINK + " ms on, every contender does a tenth of the work.");
+      notes.add(
+          "From "
+              + SLOW_LINK
+              + " ms on, every contender does a tenth of the work, and uncached skips git-status and build.");
     }
     if (scale != 1) {
       notes.add(

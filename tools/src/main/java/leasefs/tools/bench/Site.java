@@ -94,7 +94,7 @@ public final class Site implements AutoCloseable {
     Path input = create(master.resolve(job.input()));
     Scripts.phase(job, "prepare").in(input).output();
     if (!stored.equals(master)) {
-      Program.of("cp", "-R", "--preserve=timestamps", input, create(stored.resolve("input")))
+      Program.of("cp", "-R", "--preserve=timestamps", input, stored)
           .timeout(Scripts.TIMEOUT)
           .output();
     }

@@ -15,7 +15,7 @@ import leasefs.redirector.Protection;
 
 /** The rows of the benchmark. */
 public enum Workload {
-  START(Kind.START, "start", 1, "start to mounted, and memory when idle"),
+  START(Kind.START, "start", 1, "start to mounted"),
   REOPEN(Kind.EVERYDAY, "reopen", 300, "reopen and read one script # times"),
   GREP(Kind.EVERYDAY, "grep", 300, "first grep -r of # small files"),
   REGREP(Kind.EVERYDAY, "regrep", 300, "grep -r of # small files again, 3 s later"),
@@ -25,8 +25,8 @@ public enum Workload {
   WARM_STAT(Kind.WARM, "stat", 30_000, "warm stat, # times"),
   UNTAR(Kind.EVERYDAY, "untar", 300, "untar # small files"),
   GIT_STATUS(Kind.EVERYDAY, "git", 200, "first git status of up to # source files"),
-  BUILD(Kind.EVERYDAY, "build", 30, "compile # source files with javac"),
-  SQLITE(Kind.EVERYDAY, "sqlite", 30, "# SQLite commits"),
+  BUILD(Kind.EVERYDAY, "build", 12, "compile # source files with javac"),
+  SQLITE(Kind.EVERYDAY, "sqlite", 20, "# SQLite commits"),
   RANDOM(Kind.EVERYDAY, "random", 300, "# cold random 4 KiB reads"),
   FIGHT(Kind.EVERYDAY, "fight", 60, "two clients fight over a file for # turns"),
   GET_PLAIN(Kind.PLAIN, "get", 1024, "cold read of # MiB, plain"),
@@ -102,6 +102,14 @@ public enum Workload {
           case GROWTH -> List.of(LEASEFS, LOCAL);
         };
     return suited.contains(contender) || (contender == LAZY && this == UNTAR);
+  }
+
+  /**
+   * Whether it looks up so many names, however small its size, that it takes minutes uncached on a
+   * slow link.
+   */
+  boolean resistsScaling() {
+    return this == GIT_STATUS || this == BUILD;
   }
 
   /** Why this machine cannot run it. */

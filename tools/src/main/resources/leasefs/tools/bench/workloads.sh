@@ -13,12 +13,12 @@
 phase() { ! declare -F "$1" >/dev/null || "$1"; }
 
 # Prints the microseconds that a function takes. The clock is read here, so that starting this shell
-# does not count.
+# does not count. A function that knows better sets $micros.
 timed() {
-  local start=$EPOCHREALTIME
+  local micros= start=$EPOCHREALTIME
   "$1" >"$PRINTED"
   local end=$EPOCHREALTIME
-  echo $((${end/[.,]/} - ${start/[.,]/}))
+  echo "${micros:-$((${end/[.,]/} - ${start/[.,]/}))}"
 }
 
 # Fills the cache, where there is one.
@@ -43,7 +43,7 @@ make_tree() {
 copy_sources() {
   local files
   mapfile -t files < <(cd "$SOURCES" && find ./*/src/main -name '*.java' | sort)
-  tar -C "$SOURCES" -c "${files[@]:0:COUNT}" | tar -x
+  tar -C "$SOURCES" -c "${files[@]:0:COUNT}" | tar -x --transform='s|.*/java/||'
 }
 
 reopen_prepare() { echo "echo $RANDOM" >script.sh; }
@@ -102,7 +102,7 @@ git_check() { prints_what_the_original_does git_run; }
 
 compile_into() {
   local files
-  mapfile -t files < <(find ./*/src -name '*.java' | sort)
+  mapfile -t files < <(find leasefs -name '*.java' | sort)
   javac -J-XX:TieredStopAtLevel=1 -J-XX:+UseSerialGC -proc:none -nowarn -encoding UTF-8 \
     -cp "$LIBRARIES" -d "$1" "${files[@]}"
 }
@@ -132,7 +132,10 @@ random_run() {
 random_check() { prints_what_the_original_does random_run; }
 
 # The two take turns, and each must read what the other has just written.
-fight_setup() { printf '%08d\n' 0 >"$OUT/turn.txt"; }
+fight_setup() {
+  printf '%08d\n' 0 >"$OUT/turn.txt"
+  until [[ -s $STORED/turn.txt ]] || ((SECONDS > 10)); do sleep 0.1; done # rclone uploads later
+}
 fight_run() {
   local sides=("$PEER" "$OUT") turn
   for ((i = 0; i < COUNT; i++)); do
@@ -143,11 +146,16 @@ fight_run() {
 }
 fight_stored() { printf '%08d\n' "$COUNT" | cmp - "$STORED/turn.txt"; }
 
-# For smbclient, $IN and $OUT are paths within the share, and $CLIENT holds its arguments.
+# For smbclient, $IN and $OUT are paths within the share, and $CLIENT holds its arguments. Its
+# time comes from the rate that it reports, which leaves out its start and login.
 smb() {
-  local arguments
+  local arguments report
   mapfile -t arguments <<<"$CLIENT"
-  smbclient "${arguments[@]}" -c "$1"
+  if ! report=$(smbclient "${arguments[@]}" -c "$1" 2>&1) ||
+    [[ ! $report =~ \(average\ ([0-9]+) ]]; then
+    echo "$report" >&2 && return 1
+  fi
+  micros=$((COUNT * 1024 * 1000000 / BASH_REMATCH[1]))
 }
 get_prepare() { make_data "$COUNT"; }
 get_run() {
