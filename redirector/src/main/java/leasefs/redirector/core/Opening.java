@@ -154,6 +154,9 @@ final class Opening {
   private void accept(Opened opened) {
     RemoteNode node = file.node;
     node.fileId = node.fileId == 0 ? opened.info().fileId() : node.fileId;
+    if (opened.created()) {
+      node.meta.ownChangeAt = System.nanoTime();
+    }
     Rights granted = opened.leased() == lease.keyed ? opened.rights() : Rights.NONE;
     lease.granted(joins ? granted : granted.and(wanted), opened.epoch(), opened.breaking());
     if (!probe) {
