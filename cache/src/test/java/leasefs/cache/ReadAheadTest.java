@@ -1,8 +1,9 @@
 package leasefs.cache;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import java.time.Duration;
 import org.junit.jupiter.api.Test;
-import static org.assertj.core.api.Assertions.assertThat;
 
 class ReadAheadTest {
   private static final int KIB = 1 << 10;

@@ -1,9 +1,10 @@
 package leasefs.redirector.core;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import java.time.Duration;
 import leasefs.redirector.Rights;
 import org.junit.jupiter.api.Test;
-import static org.assertj.core.api.Assertions.assertThat;
 
 class ContentionTest {
   private static final long SECOND = Duration.ofSeconds(1).toNanos();

@@ -1,8 +1,9 @@
 package leasefs.redirector.core;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import leasefs.redirector.Rights;
 import org.junit.jupiter.api.Test;
-import static org.assertj.core.api.Assertions.assertThat;
 
 class LeaseTest {
   private final Lease lease = new Lease(Lease.newKey(), true);

@@ -1,15 +1,15 @@
 package leasefs.e2e.model;
-import java.util.zip.CRC32;
 
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import java.util.ArrayList;
 import java.util.Arrays;
-import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.stream.Stream;
 import java.util.TreeMap;
 import java.util.TreeSet;
+import java.util.stream.Stream;
+import java.util.zip.CRC32;
 
 /** A file system in memory, as plain as can be. Each operation returns what a program must see. */
 final class Model {
@@ -43,7 +43,8 @@ final class Model {
       file.bytes = new byte[0];
     }
     opens.add(
-        new Open(number, client, file, mode.contains("w"), mode.contains("a"), new int[LOCK_BYTES]));
+        new Open(
+            number, client, file, mode.contains("w"), mode.contains("a"), new int[LOCK_BYTES]));
     return OK;
   }
 

@@ -1,20 +1,20 @@
 package leasefs.e2e.model;
 
-import org.junit.jupiter.params.provider.CsvSource;
-import leasefs.fixtures.Eventually;
-import java.nio.file.Files;
-import java.io.IOException;
-import java.util.List;
-import leasefs.fixtures.Mount;
-import org.junit.jupiter.params.ParameterizedTest;
-import java.nio.file.Path;
-import leasefs.fixtures.Rig;
-import org.junit.jupiter.api.Test;
-import java.util.concurrent.TimeUnit;
-import org.junit.jupiter.api.Timeout;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.concurrent.TimeUnit;
+import leasefs.fixtures.Eventually;
+import leasefs.fixtures.Mount;
+import leasefs.fixtures.Rig;
 import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 /** Set {@code leasefs.seeds} for a longer run. */
 @Timeout(value = 30, unit = TimeUnit.MINUTES, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
@@ -36,7 +36,11 @@ class ModelIT {
   }
 
   @ParameterizedTest
-  @CsvSource({"oplock=lease, close=lazy", "oplock=batch, oplock=filter", "maxparked=99, cache=none"})
+  @CsvSource({
+    "oplock=lease, close=lazy",
+    "oplock=batch, oplock=filter",
+    "maxparked=99, cache=none"
+  })
   void twoMountsAgreeWithTheModel(String first, String second) throws IOException {
     List<Mount> mounts = List.of(rig.mountDirect(TINY + first), rig.mountDirect(TINY + second));
     for (int seed = 1; seed <= SEEDS; seed++) {
@@ -47,7 +51,8 @@ class ModelIT {
       try (Walk walk = new Walk(seed, views, rig.onServer(name), rig.folder("pool"))) {
         walk.run(STEPS);
       } catch (AssertionError e) {
-        throw new AssertionError(name + ": " + e.getMessage() + mounts.get(0).log() + mounts.get(1).log(), e);
+        throw new AssertionError(
+            name + ": " + e.getMessage() + mounts.get(0).log() + mounts.get(1).log(), e);
       }
     }
     mounts.forEach(Mount::unmount);

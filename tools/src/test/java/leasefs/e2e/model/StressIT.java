@@ -1,24 +1,24 @@
 package leasefs.e2e.model;
 
-import java.util.ArrayList;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
-import org.junit.jupiter.params.provider.CsvSource;
-import java.time.Duration;
 import java.nio.file.Files;
-import java.io.IOException;
-import java.util.List;
-import leasefs.fixtures.Mount;
-import org.junit.jupiter.params.ParameterizedTest;
 import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.TimeUnit;
+import leasefs.fixtures.Mount;
 import leasefs.fixtures.Program;
 import leasefs.fixtures.Rig;
 import leasefs.fixtures.Running;
-import java.util.concurrent.TimeUnit;
-import org.junit.jupiter.api.Timeout;
-import static org.assertj.core.api.Assertions.assertThat;
-
 import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 /** Races breaks against reads, writes, opens and closes. Set {@code leasefs.rounds} for more. */
 @Timeout(value = 30, unit = TimeUnit.MINUTES, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
@@ -38,7 +38,8 @@ class StressIT {
     for (int file = 0; file < FILES; file++) {
       Files.write(rig.onServer("file" + file), content(board, file, slots));
     }
-    List<Mount> mounts = List.of(rig.mount("cachesize=1M", first), rig.mount("cachesize=1M", second));
+    List<Mount> mounts =
+        List.of(rig.mount("cachesize=1M", first), rig.mount("cachesize=1M", second));
     List<Running> racers = new ArrayList<>();
     for (Mount mount : mounts) {
       Program racer = Scripts.python("racer.py", mount.path(), board, racers.size(), 2, ROUNDS);

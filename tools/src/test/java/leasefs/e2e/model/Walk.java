@@ -1,20 +1,21 @@
 package leasefs.e2e.model;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.stream.Collectors;
-import leasefs.fixtures.Eventually;
-import java.nio.file.Files;
 import java.util.HashSet;
-import java.io.IOException;
 import java.util.List;
 import java.util.Map;
-import java.nio.file.Path;
 import java.util.Random;
-import leasefs.fixtures.Running;
 import java.util.Set;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
-import static org.assertj.core.api.Assertions.assertThat;
+import leasefs.fixtures.Eventually;
+import leasefs.fixtures.Running;
 
 /**
  * A seeded walk of two clients, in turns, compared with a {@link Model} at each step.
@@ -28,7 +29,8 @@ final class Walk implements AutoCloseable {
   private static final int MAX_LENGTH = 140_000;
   private static final long LOCK_BASE = 1L << 30;
   private static final int MAX_OPENS = 8;
-  private static final List<String> MODES = List.of("r", "r", "r", "w", "w", "wc", "wc", "wct", "wcx", "wca");
+  private static final List<String> MODES =
+      List.of("r", "r", "r", "w", "w", "wc", "wc", "wct", "wcx", "wca");
 
   private final Model model = new Model();
   private final Random random;
@@ -112,8 +114,14 @@ final class Walk implements AutoCloseable {
       case 0, 1, 2 -> close(open);
       case 3 -> expect(String.valueOf(open.file().bytes.length), "size", number);
       case 4, 5 -> expect(Model.OK, "forget", number);
-      case 6 -> lock(open, random.nextInt(open.writes() ? 3 : 2), random.nextInt(5), 1 + random.nextInt(4));
-      case 7, 8, 9, 10, 11 -> expect(model.read(open, offset, length), "read", number, offset, length);
+      case 6 ->
+          lock(
+              open,
+              random.nextInt(open.writes() ? 3 : 2),
+              random.nextInt(5),
+              1 + random.nextInt(4));
+      case 7, 8, 9, 10, 11 ->
+          expect(model.read(open, offset, length), "read", number, offset, length);
       case 12 -> expect(Model.OK, "fsync", number);
       case 13 -> expect(model.truncate(open, offset), "truncate", number, offset);
       default -> {
@@ -174,7 +182,9 @@ final class Walk implements AutoCloseable {
   }
 
   private List<Model.Open> elsewhere(Model.File file) {
-    return model.opens.stream().filter(open -> open.client() != client && open.file().equals(file)).toList();
+    return model.opens.stream()
+        .filter(open -> open.client() != client && open.file().equals(file))
+        .toList();
   }
 
   private void expect(String expected, Object... words) {
