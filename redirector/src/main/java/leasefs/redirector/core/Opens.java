@@ -170,6 +170,12 @@ final class Opens {
 
     @Override
     public void send(Opening opening, Connection connection) {
+      resize = null;
+      if (!opening.isByOnlyName()) {
+        // The name may have passed to another file, which the program did not ask to empty.
+        opening.send();
+        return;
+      }
       resize = Requests.setSize(HandleId.PREVIOUS, 0);
       stamp = Requests.setBasic(HandleId.PREVIOUS, null, null, time, null);
       opening.send(resize, stamp);

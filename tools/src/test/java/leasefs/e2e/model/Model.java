@@ -24,6 +24,7 @@ final class Model {
   }
 
   /** An open file. Its locks are 0 for none, 1 for shared and 2 for exclusive, for each byte. */
+  @SuppressWarnings("ArrayRecordComponent") // Opens are told apart by their numbers.
   record Open(int number, int client, File file, boolean writes, boolean appends, int[] locks) {}
 
   final Map<String, File> files = new TreeMap<>();
