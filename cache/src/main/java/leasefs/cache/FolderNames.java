@@ -30,6 +30,8 @@ public final class FolderNames<N> {
   private final boolean caseBlind;
   private final Map<String, Slot<N>> slots = new LinkedHashMap<>();
   private final Set<String> doubted = new HashSet<>();
+  private final Set<String> missing = new HashSet<>();
+  private long missingForgottenAt;
   private long clearedAt;
   private long listedAt;
   private long listedUntil;
@@ -46,6 +48,7 @@ public final class FolderNames<N> {
       // Remembered, so that clear() names it to whoever caches this answer.
       slot = new Slot<>(name, null, listedAt, listedUntil);
       slots.put(key(name), slot);
+      missing.add(key(name));
     }
     return slot != null && now < slot.validUntil ? slot : null;
   }
@@ -71,6 +74,9 @@ public final class FolderNames<N> {
   public void put(Slot<N> slot) {
     Slot<N> old = slots.put(key(slot.name), slot);
     doubted.remove(key(slot.name));
+    if (slot.node == null) {
+      missing.add(key(slot.name));
+    }
     boolean same =
         (old == null || old.node == null)
             ? slot.node == null
@@ -107,14 +113,32 @@ public final class FolderNames<N> {
       }
       if (slot.asOf < askedAt && slot.validUntil > askedAt) {
         entry.setValue(new Slot<>(slot.name, null, askedAt, validUntil));
+        missing.add(entry.getKey());
       } else if (slot.asOf < askedAt) {
         doubted.remove(entry.getKey());
+        missing.remove(entry.getKey());
         i.remove();
       }
     }
     listedAt = askedAt;
-    listedUntil = validUntil;
+    listedUntil = askedAt > missingForgottenAt ? validUntil : 0;
     return gone;
+  }
+
+  /** Stops believing that any name is missing, and returns those that somebody may have cached. */
+  public List<String> forgetMissing(long now) {
+    List<String> names = new ArrayList<>();
+    for (String key : missing) {
+      Slot<N> slot = slots.get(key);
+      if (slot != null && slot.node == null && now < slot.validUntil) {
+        names.add(slot.name);
+        doubt(slot.name, now);
+      }
+    }
+    missing.clear();
+    missingForgottenAt = now;
+    listedUntil = 0;
+    return names;
   }
 
   /** Names the current whole listing, or is 0 without one. */
@@ -133,6 +157,7 @@ public final class FolderNames<N> {
         slots.values().stream().filter(slot -> now < slot.validUntil).map(Slot::name).toList();
     slots.clear();
     doubted.clear();
+    missing.clear();
     clearedAt = now;
     listedUntil = 0;
     version++;

@@ -16,6 +16,9 @@ final class FileHandle {
   /** The owner of the last lock asked for through this open, or 0. */
   volatile long lockOwner;
 
+  /** Whether the last flock asked for through this open was a shared one. */
+  volatile boolean sharesFlock;
+
   /** Whether the kernel wrote mapped pages through this open, which it may do after close(2). */
   volatile boolean pagesWritten;
 

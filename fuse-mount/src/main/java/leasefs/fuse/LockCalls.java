@@ -66,6 +66,12 @@ final class LockCalls {
           default -> FileLock.Type.UNLOCK;
         };
     FileLock lock = FileLock.whole(request.info(2).lockOwner(), request.pid(), type);
+    FileHandle handle = handle(request);
+    if (type == FileLock.Type.EXCLUSIVE && handle.sharesFlock) {
+      // As on Linux, an upgrade lets go first. Two of them would else wait for each other.
+      handle.file.lock(FileLock.whole(lock.owner(), lock.pid(), FileLock.Type.UNLOCK));
+    }
+    handle.sharesFlock = type == FileLock.Type.SHARED;
     apply(Operation.FLOCK, request, lock, (operation & LOCK_NB) == 0);
   }
 

@@ -151,6 +151,7 @@ final class Creation {
               connection -> sendWhole(call, connection, place, tag, target));
       RemoteNode node = new RemoteNode(volume, kind);
       node.fileId = info.fileId();
+      node.targetLength = target == null ? 0 : target.length;
       synchronized (node) {
         node.adopt(info, askedAt, 0);
         node.meta.ownChangeAt = System.nanoTime();
@@ -239,16 +240,28 @@ final class Creation {
                           Create.Access.SET_ATTRIBUTES,
                           () -> Requests.link(HandleId.PREVIOUS, path))
                       .reply());
+      volume.watch.echoes.withdraw(new Echoes.Echo(true, place.path()));
       synchronized (node) {
         node.meta.links++;
         node.meta.touch();
+        announceLink(path, node.meta.created);
       }
       long validUntil = volume.tree.added(place, node, askedAt);
       return new Entry(node.found(), validUntil);
     } catch (StatusException e) {
       throw e.errno() == Errno.EOPNOTSUPP
           ? new ShareException(Errno.EPERM, "the server has no hard links")
-          : e;
+          : place.explain(e);
+    }
+  }
+
+  /** Samba reports no new hard link to other clients, but it does report a time that is set. */
+  private void announceLink(String path, long created) {
+    if (created != 0) {
+      new Visit(
+          volume.link.latest(),
+          Create.of(path, Create.Access.SET_ATTRIBUTES).file(),
+          Requests.setBasic(HandleId.PREVIOUS, created, null, null, null));
     }
   }
 
@@ -257,7 +270,7 @@ final class Creation {
       return new ShareException(
           Errno.EBUSY, place.path() + " was deleted, but another client still has it open");
     }
-    return Lookups.explain(volume, failure, volume.onShare(place.path()));
+    return place.explain(Lookups.explain(volume, failure, volume.onShare(place.path())));
   }
 
   /** A time that marks a new node as ours, in case the reply to its creation is lost. */

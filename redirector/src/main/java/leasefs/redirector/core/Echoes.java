@@ -21,6 +21,26 @@ final class Echoes {
 
   private final Map<Echo, Deque<Long>> deadlines = new HashMap<>();
 
+  /** The paths that we have just made. A report about one can overtake our own record of it. */
+  private final Map<String, Long> madeUntil = new HashMap<>();
+
+  /** Notes that we are making a path, whether or not that will be reported. */
+  synchronized void making(String path) {
+    madeUntil.put(path, System.nanoTime() + PATIENCE);
+  }
+
+  synchronized void notMade(String path) {
+    madeUntil.remove(path);
+  }
+
+  /** Whether a change of ours explains a report about a path that we take to be missing. */
+  synchronized boolean explains(String path) {
+    long now = System.nanoTime();
+    Deque<Long> vanishing = deadlines.get(new Echo(false, path));
+    return madeUntil.getOrDefault(path, 0L) > now
+        || (vanishing != null && vanishing.stream().anyMatch(deadline -> deadline > now));
+  }
+
   synchronized void expect(Echo echo) {
     deadlines.computeIfAbsent(echo, key -> new ArrayDeque<>(2)).add(System.nanoTime() + PATIENCE);
   }
@@ -37,7 +57,10 @@ final class Echoes {
   boolean consume(Change.Action action, String path) {
     return switch (action) {
       case ADDED, RENAMED_TO -> withdraw(new Echo(true, path));
-      case REMOVED, RENAMED_FROM -> withdraw(new Echo(false, path));
+      case REMOVED, RENAMED_FROM -> {
+        notMade(path);
+        yield withdraw(new Echo(false, path));
+      }
       case MODIFIED -> false;
     };
   }
@@ -46,9 +69,11 @@ final class Echoes {
     long now = System.nanoTime();
     deadlines.values().forEach(expected -> expected.removeIf(deadline -> deadline < now));
     deadlines.values().removeIf(Deque::isEmpty);
+    madeUntil.values().removeIf(deadline -> deadline < now);
   }
 
   synchronized void clear() {
     deadlines.clear();
+    madeUntil.clear();
   }
 }

@@ -382,6 +382,7 @@ final class FileLocks {
   private void setTable(LockTable next) {
     boolean changed = !next.equals(table);
     table = next;
+    server.noteSeams(next);
     if (changed) {
       waiters.wake();
     }

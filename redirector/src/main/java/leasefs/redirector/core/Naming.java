@@ -1,6 +1,7 @@
 package leasefs.redirector.core;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.List;
@@ -16,6 +17,7 @@ import leasefs.redirector.wire.Create;
 import leasefs.redirector.wire.FileInfo;
 import leasefs.redirector.wire.HandleId;
 import leasefs.redirector.wire.NtStatus;
+import leasefs.redirector.wire.Opened;
 import leasefs.redirector.wire.Request;
 import leasefs.redirector.wire.Requests;
 import leasefs.redirector.wire.StatusException;
@@ -23,6 +25,11 @@ import org.jspecify.annotations.Nullable;
 
 /** What the operations that change names have in common. */
 final class Naming {
+  /** Another mount's CLOSE arrives a moment after its program's close has returned. */
+  private static final Duration FIRST_PAUSE = Duration.ofMillis(5);
+
+  private static final int PAUSES = 5;
+
   private Naming() {}
 
   /**
@@ -39,16 +46,36 @@ final class Naming {
     }
     if (to != null && volume.watch.isOn()) {
       echoes.add(new Echoes.Echo(true, to.path()));
+      volume.watch.echoes.making(to.path());
     }
     echoes.forEach(volume.watch.echoes::expect);
     try {
-      return call.retrying(connection -> afterCloses(volume, call, connection, attempt));
+      return call.retrying(connection -> afterOthersCloses(volume, call, connection, attempt));
     } catch (ShareException e) {
       echoes.forEach(volume.watch.echoes::withdraw);
+      if (to != null) {
+        volume.watch.echoes.notMade(to.path());
+      }
       if (e.errno() != Errno.EACCES && e.errno() != Errno.ENOTEMPTY && e.errno() != Errno.EBUSY) {
         Stream.of(from, to).filter(Objects::nonNull).forEach(volume.tree::doubt);
       }
       throw e;
+    }
+  }
+
+  private static <T> T afterOthersCloses(
+      Volume volume, Call call, Connection connection, Call.Attempt<T> attempt)
+      throws ShareException {
+    for (int pauses = 0; ; pauses++) {
+      try {
+        return afterCloses(volume, call, connection, attempt);
+      } catch (StatusException e) {
+        if (pauses == PAUSES
+            || !Replies.is(e, NtStatus.SHARING_VIOLATION, NtStatus.DELETE_PENDING)) {
+          throw e;
+        }
+        call.sleep(FIRST_PAUSE.multipliedBy(1L << pauses));
+      }
     }
   }
 
@@ -88,13 +115,13 @@ final class Naming {
     plain = node.isFolder() ? plain.folder() : plain.file();
     Create own = place == null ? plain : asOwn(plain, node, place);
     try {
-      return visit(call, connection, own, step.get());
+      return visit(node.volume, call, connection, own, step);
     } catch (StatusException e) {
       if (own.equals(plain) || !Replies.is(e, NtStatus.INVALID_PARAMETER)) {
         throw e;
       }
       // The lease is tied to another of the file's names.
-      return visit(call, connection, plain, step.get());
+      return visit(node.volume, call, connection, plain, step);
     }
   }
 
@@ -102,9 +129,27 @@ final class Naming {
   record Visited<T>(FileInfo info, T reply) {}
 
   private static <T> Visited<T> visit(
-      Call call, Connection connection, Create create, Request<T> step) throws ShareException {
-    FileInfo info = new Visit(connection, create, step).finish(call).info();
-    return new Visited<>(info, call.result(step.reply()));
+      Volume volume, Call call, Connection connection, Create create, Supplier<Request<T>> step)
+      throws ShareException {
+    Request<T> request = step.get();
+    try {
+      FileInfo info = new Visit(connection, create, request).finish(call).info();
+      return new Visited<>(info, call.result(request.reply()));
+    } catch (StatusException e) {
+      if (!Replies.is(e, NtStatus.INTERNAL_ERROR)) {
+        throw e;
+      }
+    }
+    // The step must wait for another client's break, which only a compound's last part may do.
+    Request<Opened> open = Requests.create(create);
+    request = step.get();
+    connection.send(open, request);
+    try {
+      return new Visited<>(call.result(open.reply()).info(), call.result(request.reply()));
+    } finally {
+      volume.files.closeWhenOpen(connection, open);
+      volume.files.awaitCloses(call);
+    }
   }
 
   private static Create asOwn(Create create, RemoteNode node, Place place) {

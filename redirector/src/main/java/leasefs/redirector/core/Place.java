@@ -1,5 +1,7 @@
 package leasefs.redirector.core;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import leasefs.cache.FolderNames;
 import leasefs.redirector.Errno;
 import leasefs.redirector.Node;
@@ -45,6 +47,13 @@ record Place(RemoteNode folder, String name) {
   boolean isAliasOf(Place other) {
     return folder.equals(other.folder)
         && FolderNames.fold(name).equals(FolderNames.fold(other.name));
+  }
+
+  /** A server whose disk counts a name's length in bytes only calls a long name invalid. */
+  ShareException explain(ShareException failure) {
+    return failure.errno() == Errno.EINVAL && name.getBytes(UTF_8).length > MAX_NAME
+        ? new ShareException(Errno.ENAMETOOLONG, "the server takes names of at most 255 bytes")
+        : failure;
   }
 
   ShareException missing() {

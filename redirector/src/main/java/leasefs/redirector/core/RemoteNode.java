@@ -24,6 +24,9 @@ final class RemoteNode implements Node {
   /** Whether it is a folder that only points to another share. */
   volatile boolean dfsLink;
 
+  /** The size that a symbolic link shows. */
+  volatile int targetLength;
+
   // Written under the tree's monitor.
   /** The names that it is known to have. It is opened by the first. */
   private volatile List<Place> places = List.of();
@@ -192,7 +195,7 @@ final class RemoteNode implements Node {
     }
     int hidden = known == null ? 0 : known.hidden.size();
     return new Attributes(
-        meta.size,
+        kind == Kind.SYMLINK ? targetLength : meta.size,
         meta.allocated,
         Math.max(0, meta.links - hidden),
         meta.readOnly && kind == Kind.FILE,

@@ -53,7 +53,7 @@ final class Renaming {
       } catch (StatusException e) {
         boolean taken = Replies.is(e, NtStatus.OBJECT_NAME_COLLISION);
         if (!replace || tries == TRIES || !(taken || (target != null && Replies.isMissing(e)))) {
-          throw e;
+          throw to.explain(e);
         }
         target = lookups.ask(call, to).node();
       }

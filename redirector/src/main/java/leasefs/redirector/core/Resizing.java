@@ -56,7 +56,7 @@ final class Resizing {
               return false;
             }
           });
-      change(call, Long.MAX_VALUE, 0, id -> Requests.zero(id, range.start(), range.end()));
+      change(call, Long.MAX_VALUE, 0, true, id -> Requests.zero(id, range.start(), range.end()));
       synchronized (node) {
         file.data.forget(range);
         node.expire();
@@ -83,6 +83,7 @@ final class Resizing {
               call,
               Long.MAX_VALUE,
               offset + count,
+              true,
               id -> Requests.copy(id, key, sourceOffset, offset, count));
       synchronized (node) {
         file.data.forget(new Range(offset, offset + count));
@@ -112,16 +113,25 @@ final class Resizing {
   }
 
   private void resize(Call call, long size) throws ShareException {
-    change(call, size, size, id -> Requests.setSize(id, size));
+    change(call, size, size, false, id -> Requests.setSize(id, size));
     synchronized (node) {
       resized(size);
     }
   }
 
-  /** Sends a change with a stamp behind it. If it fails, nothing cached is trusted any longer. */
+  /**
+   * Sends a change with a stamp behind it. If it fails, nothing cached is trusted any longer.
+   *
+   * @param slow whether the server may work on it in the background, which it refuses to do in the
+   *     middle of a compound
+   */
   @CanIgnoreReturnValue
   private <T> T change(
-      Call call, long leastSize, long mostSize, Function<HandleId, Request<T>> request)
+      Call call,
+      long leastSize,
+      long mostSize,
+      boolean slow,
+      Function<HandleId, Request<T>> request)
       throws ShareException {
     try {
       return file.handles.using(
@@ -135,7 +145,13 @@ final class Resizing {
               file.writeBack.baseline.sending(leastSize, mostSize, time);
               file.writeBack.pump.active();
             }
-            handle.connection().send(change, stamp);
+            if (slow) {
+              call.ask(handle.connection(), change);
+              stamp = Requests.setBasic(handle.id(), null, null, time, null);
+              handle.connection().send(stamp);
+            } else {
+              handle.connection().send(change, stamp);
+            }
             T result = call.result(change.reply());
             stamped(call, stamp, time);
             return result;

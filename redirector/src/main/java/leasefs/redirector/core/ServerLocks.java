@@ -4,7 +4,9 @@ import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
+import java.util.NavigableSet;
 import java.util.Set;
+import java.util.TreeSet;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
 import leasefs.cache.LockTable;
@@ -32,8 +34,14 @@ final class ServerLocks {
     }
   }
 
+  /** Enough for a database's few lock bytes, without making a request long. */
+  private static final int MAX_SEAMS = 32;
+
   private final RemoteFile file;
   private final List<Held> held = new ArrayList<>(0);
+
+  /** Where the locks began and ended before they merged, which is where programs release them. */
+  private final NavigableSet<Long> seams = new TreeSet<>();
 
   /** Set when a request went unanswered, so that the server's locks may differ from this list. */
   private boolean unsure;
@@ -45,6 +53,19 @@ final class ServerLocks {
   List<Held> held() {
     synchronized (file.node) {
       return List.copyOf(held);
+    }
+  }
+
+  /** Notes the edges of a new table's locks. The caller holds the monitor. */
+  void noteSeams(LockTable table) {
+    if (table.isEmpty()) {
+      seams.clear();
+    }
+    for (LockTable.Held lock : table.locks()) {
+      if (seams.size() < MAX_SEAMS) {
+        seams.add(lock.range().start());
+        seams.add(lock.range().end());
+      }
     }
   }
 
@@ -106,7 +127,9 @@ final class ServerLocks {
     kept.forEach(lock -> (lock.lock.exclusive() ? exclusive : shared).remove(lock.range()));
     List<LockRange> before = new ArrayList<>();
     List<LockRange> after = new ArrayList<>();
-    for (LockRange lock : Stream.concat(locks(shared, false), locks(exclusive, true)).toList()) {
+    for (LockRange lock :
+        Stream.concat(locks(shared, false), locks(exclusive, true).flatMap(this::atSeams))
+            .toList()) {
       (surplus.stream().anyMatch(old -> blocks(old, lock, handle)) ? after : before).add(lock);
     }
     if (!before.isEmpty() && !exchange(call, handle, List.of(), before)) {
@@ -123,6 +146,20 @@ final class ServerLocks {
 
   private static Stream<LockRange> locks(RangeSet ranges, boolean exclusive) {
     return ranges.ranges().stream().map(r -> new LockRange(r.start(), r.end(), exclusive));
+  }
+
+  /** Splits an exclusive lock, because a part of one cannot be released without a gap. */
+  private Stream<LockRange> atSeams(LockRange lock) {
+    List<LockRange> parts = new ArrayList<>();
+    long start = lock.start();
+    synchronized (file.node) {
+      for (long seam : seams.subSet(lock.start(), false, lock.end(), false)) {
+        parts.add(new LockRange(start, seam, true));
+        start = seam;
+      }
+    }
+    parts.add(new LockRange(start, lock.end(), true));
+    return parts.stream();
   }
 
   /** A handle may put a shared lock on top of its own exclusive one, but not the other way. */

@@ -45,13 +45,17 @@ final class Symlinks {
         Probing probe = new Probing(connection, new Place(folder, entry.name()).onShare());
         probes.add(Map.entry(sightings.size(), probe));
       }
-      sightings.add(new Sighting(entry.name(), entry.info(), kind == null ? Node.Kind.FILE : kind));
+      sightings.add(
+          new Sighting(entry.name(), entry.info(), kind == null ? Node.Kind.FILE : kind, 0));
       boolean last = sightings.size() == entries.size();
       while (probes.size() > (last ? 0 : AT_ONCE)) {
         Map.Entry<Integer, Probing> probe = probes.remove();
         Sighting file = sightings.get(probe.getKey());
-        if (probe.getValue().target(call) != null) {
-          sightings.set(probe.getKey(), new Sighting(file.name(), file.info(), Node.Kind.SYMLINK));
+        byte[] target = probe.getValue().target(call);
+        if (target != null) {
+          sightings.set(
+              probe.getKey(),
+              new Sighting(file.name(), file.info(), Node.Kind.SYMLINK, target.length));
         }
         call.progressed();
       }
@@ -77,6 +81,7 @@ final class Symlinks {
       }
       synchronized (link) {
         link.symlinkTarget = target;
+        link.targetLength = target.length;
       }
       return target.clone();
     }

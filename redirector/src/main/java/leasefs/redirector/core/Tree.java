@@ -201,6 +201,10 @@ final class Tree {
       unpark(node);
     }
     doubt(place);
+    // Samba does not report a hard link, but programs seldom make one without another change.
+    for (String name : place.folder().folder().names.forgetMissing(System.nanoTime())) {
+      dropName(new Place(place.folder(), name));
+    }
     place.folder().expire();
   }
 
@@ -255,6 +259,9 @@ final class Tree {
           doubt(old);
         }
       }
+    }
+    if (sighting.targetLength() != 0) {
+      node.targetLength = sighting.targetLength();
     }
     node.observe(sighting.info(), askedAt, false, grace);
     if (sighting.info().links() == 0 && node.places().size() > 1) {

@@ -2,8 +2,11 @@ package leasefs.redirector.core;
 
 import java.time.Duration;
 import java.util.List;
+import java.util.Locale;
 import java.util.concurrent.atomic.AtomicBoolean;
+import leasefs.redirector.Printable;
 import leasefs.redirector.ShareException;
+import leasefs.redirector.Trace;
 import leasefs.redirector.wire.Change;
 import leasefs.redirector.wire.Connection;
 import leasefs.redirector.wire.Create;
@@ -28,6 +31,9 @@ final class Watch {
   private static final long OWN_ECHO = Duration.ofSeconds(3).toNanos();
 
   final Echoes echoes = new Echoes();
+
+  /** Samba reports a change in the watched folder itself twice: on its own, and for its kernel. */
+  private final Echoes repeats = new Echoes();
 
   private final Volume volume;
   private final AtomicBoolean starting = new AtomicBoolean();
@@ -98,6 +104,7 @@ final class Watch {
 
   /** Tries again now and then while there is no watch. */
   void sweep() {
+    repeats.sweep();
     if (!isOn() && volume.policy.caches() && volume.link.isUp() && System.nanoTime() > retryAt) {
       volume.workers.run(this::start);
     }
@@ -120,7 +127,8 @@ final class Watch {
     }
   }
 
-  private void apply(Change change, boolean fromRoot) {
+  /** Returns the place that another client's change made appear or vanish, if we know it. */
+  private @Nullable Place apply(Change change, boolean fromRoot) {
     String prefix = fromRoot ? volume.connect.address().folder() : "";
     String path = change.path();
     if (!prefix.isEmpty()) {
@@ -129,22 +137,52 @@ final class Watch {
         volume.tree.expireAll();
       }
       if (!path.regionMatches(true, 0, prefix + "/", 0, prefix.length() + 1)) {
-        return;
+        return null;
       }
       path = path.substring(prefix.length() + 1);
     }
-    if (echoes.consume(change.action(), path)) {
-      return;
+    boolean own = echoes.consume(change.action(), path);
+    if (volume.trace.isOn()) {
+      String what = change.action().name().toLowerCase(Locale.ROOT).replace('_', ' ');
+      volume.trace.emit(
+          Trace.Source.CACHE, (own ? "own change: " : "change: ") + what + " /" + path);
+    }
+    if (own) {
+      if (change.path().indexOf('/') < 0) {
+        repeats.expect(new Echoes.Echo(appears(change), path));
+      }
+      return null;
     }
     synchronized (volume.tree) {
       Place place = resolve(path);
       if (place == null) {
         unplacedAt = change.action() == Change.Action.MODIFIED ? unplacedAt : System.nanoTime();
       } else if (change.action() == Change.Action.MODIFIED) {
-        modified(volume.tree.last(place));
-      } else if (!Hidden.isHidden(place.name())) {
+        modified(place, path);
+      } else if (Hidden.isHidden(place.name())) {
+        return null;
+      } else if (repeats.consume(change.action(), path)) {
+        // Other servers do not repeat themselves, so it may be news after all.
+        volume.tree.doubt(place);
+        place.folder().expire();
+      } else {
         volume.tree.changedByAnother(place);
+        return place;
       }
+      return null;
+    }
+  }
+
+  private static boolean appears(Change change) {
+    return change.action() == Change.Action.ADDED || change.action() == Change.Action.RENAMED_TO;
+  }
+
+  /** Looks up a folder's new name, so that programs which are inside it can go on. */
+  private void follow(Place to) {
+    try {
+      new Lookups(volume).ask(Call.of(volume), to);
+    } catch (ShareException e) {
+      LOG.debug("cannot follow a rename to {}", Printable.of(to.path()));
     }
   }
 
@@ -160,8 +198,15 @@ final class Watch {
     return new Place(folder, path.substring(start));
   }
 
-  private static void modified(@Nullable RemoteNode node) {
-    if (node != null) {
+  private void modified(Place place, String path) {
+    RemoteNode node = volume.tree.last(place);
+    if (node == null) {
+      // It may be a new hard link, which Samba does not report as a new name.
+      if (!Hidden.isHidden(place.name()) && !echoes.explains(path)) {
+        volume.tree.doubt(place);
+        place.folder().expire();
+      }
+    } else {
       synchronized (node) {
         boolean echo = System.nanoTime() - node.meta.ownChangeAt < OWN_ECHO;
         if (!(echo && (node.isCached() || node.isFolder()))) {
@@ -178,6 +223,9 @@ final class Watch {
     private final boolean fromRoot;
     private boolean confirmed;
     private boolean ended;
+
+    /** Whether the last report took a known folder from its place. The next may say where to. */
+    private volatile boolean folderLeft;
 
     Subscription(Connection connection, HandleId handle, boolean fromRoot) {
       this.connection = connection;
@@ -224,7 +272,16 @@ final class Watch {
           volume.trace(volume.tree.root, "too many changes; forget the names below");
           volume.tree.expireAll();
         }
-        changes.forEach(change -> apply(change, fromRoot));
+        for (Change change : changes) {
+          Place place = apply(change, fromRoot);
+          boolean appeared = appears(change);
+          if (place != null && appeared && folderLeft) {
+            volume.workers.run(() -> follow(place));
+          }
+          if (change.action() != Change.Action.MODIFIED) {
+            folderLeft = place != null && !appeared && volume.tree.folderAt(place) != null;
+          }
+        }
       } finally {
         arm();
       }

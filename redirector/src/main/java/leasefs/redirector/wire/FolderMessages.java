@@ -20,8 +20,10 @@ final class FolderMessages {
   private static final int ATTRIBUTES = 0x04;
   private static final int SIZE = 0x08;
   private static final int LAST_WRITE = 0x10;
+  private static final int CREATION = 0x40;
   private static final int EA = 0x80;
-  private static final int WATCHED = FILE_NAME | DIR_NAME | ATTRIBUTES | SIZE | LAST_WRITE | EA;
+  private static final int WATCHED =
+      FILE_NAME | DIR_NAME | ATTRIBUTES | SIZE | LAST_WRITE | CREATION | EA;
 
   private static final List<Change.Action> ACTIONS = List.of(Change.Action.values());
 
