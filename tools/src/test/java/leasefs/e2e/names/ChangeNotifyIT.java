@@ -1,0 +1,166 @@
+package leasefs.e2e.names;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.stream.IntStream;
+import leasefs.e2e.Python;
+import leasefs.fixtures.Command;
+import leasefs.fixtures.Eventually;
+import leasefs.fixtures.Fault;
+import leasefs.fixtures.Message;
+import leasefs.fixtures.Relay;
+import leasefs.fixtures.Samba;
+import org.junit.jupiter.api.Test;
+
+class ChangeNotifyIT extends NameCaching {
+  ChangeNotifyIT() {
+    super(Samba.builder().global("smb3 directory leases = no"), 3600);
+  }
+
+  @Test
+  void lookupsMissingNamesListingsAndAttributesAreCached() {
+    rig.other().mkdir(remote("d"));
+    rig.other().put(remote("d/file"), "text");
+    try (Python program = new Python(here())) {
+      String look = "names(), names('d'), os.stat('d/file').st_size, outcome(os.stat, 'd/missing')";
+      Runnable looking =
+          () ->
+              IntStream.range(0, 20)
+                  .forEach(i -> program.expect(look, "(['d'], ['file'], 4, 'ENOENT')"));
+      Eventually.passes(() -> assertThat(requestsOf(looking)).isEmpty());
+    }
+  }
+
+  @Test
+  void aFileThatWeMadeInTheSharesRootStaysParkedAndCached() {
+    try (Python program = new Python(mount.path())) {
+      program.run("put('top', 'text')");
+      awaitReports();
+      program.run("get('top')");
+      rig.relay().reset();
+      program.run("for _ in range(20): same(get('top'), 'text')");
+      assertThat(rig.traffic("top").requests()).isEmpty();
+    }
+  }
+
+  @Test
+  void ourOwnChangesLeaveTheNamesCached() {
+    try (Python program = new Python(here())) {
+      program.run(
+          "put('a', '1'); put('b', '2'); os.rename('b', 'a'); put('c', ''); os.unlink('c')");
+      awaitReports();
+      assertThat(requestsOf(() -> program.expect("names(), os.path.exists('b')", "(['a'], False)")))
+          .noneMatch(request -> request.isRequest(Command.QUERY_DIRECTORY));
+    }
+  }
+
+  @Test
+  void aProgramGoesOnInAFolderThatAnotherClientRenames() {
+    try (Python program = new Python(here())) {
+      program.run("os.makedirs('old/sub'); os.chdir('old/sub'); put('a', 'text')");
+      rig.other().rename(remote("old"), remote("new"));
+      awaitReports();
+      shows(program, "put('b', 'more'); get('a'), names()", "('text', ['a', 'b'])");
+      assertThat(onServer("new/sub/b")).hasContent("more");
+    }
+  }
+
+  @Test
+  void aProgramInAFolderThatAnotherClientReplacesCreatesNothingInTheNewOne() {
+    try (Python program = new Python(here())) {
+      program.run("os.mkdir('d'); os.chdir('d')");
+      rig.other().rename(remote("d"), remote("moved"));
+      rig.other().mkdir(remote("d"));
+      awaitReports();
+      shows(program, "outcome(put, 'file', 'text')", "ok");
+      assertThat(rig.other().list(remote("d"))).isEmpty();
+    }
+  }
+
+  @Test
+  void anOverflowedWatchForgetsEverything() {
+    try (Python program = new Python(here())) {
+      program.expect("names(), os.path.exists('last')", "([], False)");
+      rig.relay().before(Relay.reply(Command.CHANGE_NOTIFY), Fault.STALL);
+      try {
+        // The server keeps 1,000 reports, and no more than fit in the reply.
+        for (int i = 0; i < 400; i++) {
+          rig.other().mkdir(remote(i + "x".repeat(240)));
+        }
+        rig.other().put(remote("last"), "text");
+      } finally {
+        rig.relay().restore();
+      }
+      shows(program, "len(names()), os.path.exists('last')", "(401, True)");
+      int enumerateFolder = 0x10C;
+      assertThat(rig.relay().traffic().messages())
+          .anyMatch(
+              reply -> reply.isReply(Command.CHANGE_NOTIFY) && reply.status() == enumerateFolder);
+      rig.other().delete(remote("last"));
+      shows(program, "os.path.exists('last')", "False");
+    }
+  }
+
+  @Test
+  void twoMountsThatHaveReadAFileLetAThirdClientDeleteAndRecreateIt() {
+    rig.other().put(remote("file"), "round 0");
+    try (Python a = new Python(here());
+        Python b = new Python(through(""))) {
+      for (int round = 0; round < 5; round++) {
+        shows(a, "get('file')", "round " + round);
+        shows(b, "get('file')", "round " + round);
+        if (round == 0) {
+          assertThat(traffic("file").grants()).contains("RH");
+        }
+        rig.other().delete(remote("file"));
+        rig.other().put(remote("file"), "round " + (round + 1));
+      }
+    }
+  }
+
+  @Test
+  void aVetoedFileIsNeverCached() {
+    try (Python program = new Python(through("veto=*.mdb"))) {
+      program.run("put('a.MDB', 'text'); put('a.txt', 'text')");
+      List<Message> reads =
+          requestsOf(() -> program.run("for _ in range(5): get('a.MDB'); get('a.txt')")).stream()
+              .filter(request -> request.isRequest(Command.READ))
+              .toList();
+      assertThat(reads)
+          .hasSizeGreaterThanOrEqualTo(5)
+          .allMatch(read -> read.file().endsWith("MDB"));
+      assertThat(traffic("a.MDB").grants()).containsOnly("none");
+    }
+  }
+
+  @Test
+  void aFileThatKeepsBeingBrokenStopsAskingAndAsksAgainLater() {
+    try (Python program = new Python(here())) {
+      program.run("put('file', 'text')");
+      Eventually.passes(
+          () -> {
+            rig.other().overwrite(remote("file"), "text");
+            assertThat(rightsAskedFor(program)).containsOnly("none");
+          });
+      Eventually.passes(() -> assertThat(rightsAskedFor(program)).contains("RWH"));
+    }
+  }
+
+  private List<String> rightsAskedFor(Python program) {
+    return requestsOf(() -> program.expect("get('file')", "text")).stream()
+        .filter(request -> request.isRequest(Command.CREATE))
+        .map(Message::rights)
+        .toList();
+  }
+
+  /** Reports come in order, so all earlier ones have been applied once a new name shows. */
+  private void awaitReports() {
+    Path marker = mount.path(folder() + "-marker");
+    assertThat(marker).doesNotExist();
+    rig.other().mkdir(folder() + "-marker");
+    Eventually.until("the marker shows", () -> Files.exists(marker));
+  }
+}

@@ -1,0 +1,5 @@
+package leasefs.e2e.programs;
+
+import leasefs.e2e.OnLocalDisk;
+
+class ProgramsOnLocalDiskIT extends OnLocalDisk implements ProgramChecks {}
