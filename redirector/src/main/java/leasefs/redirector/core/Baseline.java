@@ -35,21 +35,21 @@ final class Baseline {
     maxSize = size;
   }
 
-  /** Notes a time that we set by name. */
+  /** Notes a further time that is our doing. */
   void retimed(long modified) {
-    times.add(modified);
+    if (!times.contains(modified)) {
+      times.add(modified);
+    }
+    if (times.size() > MAX_TIMES) {
+      times.remove();
+    }
   }
 
   /** Notes that a change is being sent, which may leave the file anywhere between these sizes. */
   void sending(long leastSize, long mostSize, long time) {
     minSize = Math.min(minSize, leastSize);
     maxSize = Math.max(maxSize, mostSize);
-    if (!times.contains(time)) {
-      times.add(time);
-    }
-    if (times.size() > MAX_TIMES) {
-      times.remove();
-    }
+    retimed(time);
     long now = Metadata.now();
     busyFrom = busyFrom == 0 ? now : busyFrom;
     busyUntil = Math.max(busyUntil, now);

@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
 import leasefs.cache.Range;
 import leasefs.redirector.Errno;
 import leasefs.redirector.ShareException;
@@ -72,7 +73,15 @@ final class Delivery {
                   == Expected.Fit.CHANGED)) {
         return "another client has " + (replaced ? "replaced" : "changed") + " the file";
       }
-      write(handle);
+      boolean compounded = !connection.sendsWritesAlone();
+      try {
+        write(handle);
+      } catch (StatusException e) {
+        if (!compounded || !Pump.mustTravelAlone(connection, e)) {
+          throw e;
+        }
+        write(handle);
+      }
       if (force && data.isWhole()) {
         call.ask(connection, Requests.setSize(handle, commit.size()));
       }
@@ -115,6 +124,10 @@ final class Delivery {
   }
 
   private void await(Map<Request<Integer>, Range> underWay) throws ShareException {
+    CompletableFuture<?>[] replies =
+        underWay.keySet().stream().map(Request::reply).toArray(CompletableFuture<?>[]::new);
+    // Even if one fails, none is under way afterwards.
+    call.result(CompletableFuture.allOf(replies).handle((done, failure) -> true));
     for (Map.Entry<Request<Integer>, Range> write : underWay.entrySet()) {
       if (call.result(write.getKey().reply()) != write.getValue().length()) {
         throw new ShareException(Errno.EIO, "the server took only part of a write");

@@ -3,13 +3,17 @@ package leasefs.redirector.core;
 import static java.util.Objects.requireNonNull;
 
 import java.time.Duration;
+import java.util.EnumSet;
+import java.util.Set;
 import java.util.UUID;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.BooleanSupplier;
 import leasefs.redirector.ConnectOptions;
+import leasefs.redirector.Dialect;
 import leasefs.redirector.Errno;
 import leasefs.redirector.Printable;
+import leasefs.redirector.Protection;
 import leasefs.redirector.Rights;
 import leasefs.redirector.ShareException;
 import leasefs.redirector.Trace;
@@ -49,6 +53,7 @@ final class Link {
   private volatile boolean closed;
   private volatile String trouble = "";
   private volatile long lostAt;
+  private volatile long reconnectedAt;
   private final AtomicLong reconnects = new AtomicLong();
   private final AtomicLong earlierRequests = new AtomicLong();
 
@@ -86,6 +91,11 @@ final class Link {
     return lostAt;
   }
 
+  /** Whether the connection was made anew after this moment. */
+  boolean isNewerThan(long moment) {
+    return reconnectedAt > moment;
+  }
+
   long reconnects() {
     return reconnects.get();
   }
@@ -112,7 +122,7 @@ final class Link {
       if (closed || isUp()) {
         continue;
       }
-      LOG.warn("lost the connection to {}: {}", options.address(), Printable.of(trouble));
+      LOG.warn(Printable.of(trouble));
       Workers.logged(listener::lost).run();
       boolean lasted = System.nanoTime() - connectedAt > MAX_PAUSE.toNanos();
       pause = reconnect(listener, lasted ? Duration.ZERO : pause);
@@ -133,6 +143,7 @@ final class Link {
         Connection fresh = open(listener, old.info().sessionId());
         earlierRequests.addAndGet(old.requests());
         reconnects.incrementAndGet();
+        reconnectedAt = System.nanoTime();
         connection = fresh;
         wake();
         if (closed) {
@@ -159,11 +170,16 @@ final class Link {
   private Connection open(Listener listener, long previousSession) throws ShareException {
     Connection fresh =
         Connection.open(options, clientGuid, previousSession, new Relay(listener), trace);
+    Set<Dialect> dialects = EnumSet.copyOf(options.dialects());
+    if (fresh.info().protection() != Protection.PLAIN) {
+      // An older dialect signs and encrypts with weaker means.
+      dialects.removeIf(dialect -> dialect.compareTo(fresh.info().dialect()) < 0);
+    }
     options =
         new ConnectOptions(
             options.address(),
             options.login(),
-            options.dialects(),
+            dialects,
             fresh.info().protection(),
             options.timeout(),
             options.hard());

@@ -13,6 +13,7 @@ import leasefs.cache.Slices;
 import leasefs.cache.UnsentRanges;
 import leasefs.redirector.Errno;
 import leasefs.redirector.ShareException;
+import leasefs.redirector.wire.Connection;
 import leasefs.redirector.wire.HandleId;
 import leasefs.redirector.wire.LinkLostException;
 import leasefs.redirector.wire.NtStatus;
@@ -130,6 +131,7 @@ final class Pump {
     private final @Nullable Slices bytes;
     private final long sentAt = System.nanoTime();
     private final long time;
+    private final boolean compounded;
     private final @Nullable Request<Integer> write;
     private final Request<Boolean> stamping;
     private final @Nullable Request<Boolean> flush;
@@ -137,6 +139,7 @@ final class Pump {
     Transfer(Handle handle, @Nullable Slices bytes) {
       this.handle = handle;
       this.bytes = bytes;
+      compounded = !handle.connection().sendsWritesAlone();
       write = bytes == null ? null : write(handle.id(), bytes);
       HandleId target = bytes == null ? handle.id() : HandleId.PREVIOUS;
       // The journal knows the times that it may find on the server, so only those are sent.
@@ -265,10 +268,15 @@ final class Pump {
         baseline.interrupted();
       } else if (Replies.is(failure, NtStatus.FILE_CLOSED)) {
         file.handles.closedByServer(handle);
-      } else {
+      } else if (!(compounded && mustTravelAlone(handle.connection(), failure))) {
         salvage.failed(failure, false);
       }
     }
+  }
+
+  /** Whether a write that was sent in a compound failed for just that reason. */
+  static boolean mustTravelAlone(Connection connection, ShareException failure) {
+    return Replies.is(failure, NtStatus.INTERNAL_ERROR) && connection.sendsWritesAlone();
   }
 
   static Request<Integer> write(HandleId handle, Slices bytes) {

@@ -3,7 +3,6 @@ package leasefs.redirector.core;
 import static java.util.Objects.requireNonNull;
 
 import java.nio.ByteBuffer;
-import java.time.Duration;
 import java.util.Arrays;
 import java.util.List;
 import leasefs.cache.Range;
@@ -31,9 +30,6 @@ import org.slf4j.LoggerFactory;
  */
 final class Restorer {
   private static final Logger LOG = LoggerFactory.getLogger(Restorer.class);
-
-  /** Samba shows the time of a write on a handle that is still open up to 2 s late. */
-  private static final Duration LATE_TIME = Duration.ofMillis(2200);
 
   private static final int SAMPLE = 4096;
 
@@ -85,9 +81,12 @@ final class Restorer {
       long askedAt = System.nanoTime();
       Opened opened = reclaim(lapse);
       boolean reclaimed = opened != null;
+      boolean refused = !reclaimed && lapse.reclaimable() != null;
+      boolean relied = !reclaimed && reliedOnBeingAlone(lapse);
+      boolean otherWriter = (refused || relied) && hasOtherWriter(refused) && relied;
       opened = reclaimed ? opened : reopen(write);
       if (opened != null) {
-        resume(lapse, opened, reclaimed, askedAt);
+        resume(lapse, opened, reclaimed, otherWriter, askedAt);
       }
     } finally {
       synchronized (node) {
@@ -126,6 +125,49 @@ final class Restorer {
     return null;
   }
 
+  private boolean reliedOnBeingAlone(RemoteFile.Lapse lapse) {
+    synchronized (node) {
+      return (!file.data.unsent().isEmpty() && file.writeBack.salvage.isPromised())
+          || (lapse.hadWrite() && !file.locks.table().isEmpty());
+    }
+  }
+
+  /**
+   * Whether another client has the file open for writing. Until it closes, its writes need not show
+   * in the file's time: Samba goes on showing the time that we set last.
+   */
+  private boolean hasOtherWriter(boolean afterRefusal) throws ShareException {
+    List<Place> places = node.places();
+    if (places.isEmpty()) {
+      return false;
+    }
+    file.handles.awaitClose(call);
+    Visit visit = new Visit(connection, Handle.Mode.GUARD.opening(places.get(0).onShare()));
+    try {
+      if (afterRefusal) {
+        reconnectIfStuck(visit);
+      }
+      visit.finish(call);
+      return false;
+    } catch (StatusException e) {
+      return Replies.is(e, NtStatus.SHARING_VIOLATION);
+    }
+  }
+
+  /**
+   * When Samba 4.17 refuses a reclaim because the file was touched on its disk, it keeps a lease
+   * that nobody can break. Every open of the file then hangs until our connection ends.
+   */
+  private void reconnectIfStuck(Visit visit) throws StatusException {
+    try {
+      visit.finish(Call.brief(file.volume));
+    } catch (StatusException answered) {
+      throw answered;
+    } catch (ShareException stuck) {
+      connection.abort("the server does not let go of a handle that it refused to give back");
+    }
+  }
+
   private @Nullable Opened reopen(boolean write) throws ShareException {
     try {
       try {
@@ -156,35 +198,29 @@ final class Restorer {
     }
   }
 
-  private void resume(RemoteFile.Lapse lapse, Opened opened, boolean reclaimed, long askedAt)
+  private void resume(
+      RemoteFile.Lapse lapse, Opened opened, boolean reclaimed, boolean otherWriter, long askedAt)
       throws ShareException {
     FileInfo info = opened.info();
     boolean alone = opened.rights().write();
-    boolean unsent;
-    boolean atStake;
-    synchronized (node) {
-      unsent = file.writeBack.isUnsent();
-      atStake = unsent || (!reclaimed && !file.locks.table().isEmpty());
-    }
     boolean changed = !(reclaimed && alone) && hasChanged(opened.handle(), info);
-    if (atStake && !changed && lapse.hadWrite() && !alone) {
-      call.sleep(LATE_TIME);
-      info = call.ask(connection, Requests.info(opened.handle()));
-      changed = hasChanged(opened.handle(), info);
-    }
-    boolean locked = file.locks.restore(call, reclaimed, changed);
+    boolean inDoubt = changed || (otherWriter && !alone);
+    boolean locked = file.locks.restore(call, reclaimed, inDoubt);
     synchronized (node) {
       if (file.handle() == null) {
         return;
       }
-      String conflict = "another client changed it while we could not reach the server";
-      if (unsent && (changed || !locked)) {
-        giveUp(changed ? conflict : "a lock on it was lost while we could not reach the server");
+      String meanwhile = " while we could not reach the server";
+      String conflict = "another client " + (changed ? "changed it" : "opened it to write");
+      if (file.writeBack.isUnsent() && (inDoubt || !locked)) {
+        giveUp((inDoubt ? conflict : "a lock on it was lost") + meanwhile);
         requireNonNull(file.lease()).surrender();
-      } else if (changed && node.unsynced && lapse.hadWrite() && file.hasWriters()) {
-        // It may also be the server that lost our writes, by restarting.
+      } else if (changed && mayHaveLostWrites(lapse)) {
         file.writeBack.salvage.report(
-            new ShareException(Errno.EIO, node.path() + ": " + conflict), false);
+            new ShareException(Errno.EIO, node.path() + " changed on the server" + meanwhile),
+            false);
+      } else if (!changed) {
+        file.writeBack.baseline.retimed(info.modified());
       }
       file.lapse = null;
       file.writeBack.pump.interrupted.clear();
@@ -197,6 +233,14 @@ final class Restorer {
       file.writeBack.pump.hurry();
       node.notifyAll();
     }
+  }
+
+  /** A server that restarts can lose what it has acknowledged, but not yet flushed. */
+  private boolean mayHaveLostWrites(RemoteFile.Lapse lapse) {
+    return node.unsynced
+        && lapse.hadWrite()
+        && file.hasWriters()
+        && file.volume.link.isNewerThan(file.writeBack.lastSentAt());
   }
 
   private boolean hasChanged(HandleId handle, FileInfo info) throws ShareException {

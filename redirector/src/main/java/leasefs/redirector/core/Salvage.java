@@ -47,6 +47,10 @@ final class Salvage {
     promised = true;
   }
 
+  boolean isPromised() {
+    return promised;
+  }
+
   void allDelivered() {
     promised = false;
   }
@@ -102,7 +106,9 @@ final class Salvage {
   void saveAtUnmount() {
     synchronized (node) {
       if (file.writeBack.lazy.coversAll() && !isUnderWay()) {
-        LOG.warn("{} stays in the journal; the next mount of the share delivers it", node);
+        String message = " stays in the journal; the next mount of the share delivers it";
+        LOG.warn("{}{}", node, message);
+        report(new ShareException(Errno.EHOSTDOWN, node.path() + message), true);
       } else if (!file.data.unsent().isEmpty()) {
         promise();
         failed(

@@ -64,7 +64,7 @@ public record Batch(List<Slices> data, List<Range> delivered, Commit commit)
       length += part.remaining();
       crc.update(part.duplicate());
     }
-    out.add(ByteBuffer.allocate(Integer.BYTES).putInt(0, length));
+    out.add(ByteBuffer.allocate(Format.RECORD_HEAD).putInt(length).putInt(~length).flip());
     out.addAll(body);
     out.add(ByteBuffer.allocate(Integer.BYTES).putInt(0, (int) crc.getValue()));
   }

@@ -72,7 +72,7 @@ record Contents(
     /** Takes one record, or returns false for a bad one. */
     boolean next(DataInputStream in) throws IOException {
       int length = in.readInt();
-      if (length <= 0 || length > Format.MAX_BODY) {
+      if (in.readInt() != ~length || length <= 0 || length > Format.MAX_BODY) {
         return false;
       }
       byte[] body = new byte[length];
@@ -82,7 +82,7 @@ record Contents(
       if (in.readInt() != (int) crc.getValue()) {
         return false;
       }
-      long start = position + Integer.BYTES;
+      long start = position + Format.RECORD_HEAD;
       position = start + length + Integer.BYTES;
       try {
         return take(ByteBuffer.wrap(body), start);
@@ -93,7 +93,12 @@ record Contents(
 
     private boolean take(ByteBuffer body, long start) {
       switch (body.get()) {
-        case Format.TARGET -> target = Format.decodeTarget(body);
+        case Format.TARGET -> {
+          if (target != null) {
+            return false;
+          }
+          target = Format.decodeTarget(body);
+        }
         case Format.DATA -> {
           long offset = body.getLong();
           Range range = new Range(offset, offset + body.remaining());
@@ -104,9 +109,14 @@ record Contents(
         case Format.DELIVERED -> {
           Range range = new Range(body.getLong(), body.getLong());
           uncommitted.add(() -> ranges.remove(range));
+          return range.start() >= 0 && range.end() >= range.start();
         }
         case Format.COMMIT -> {
-          commit = Format.decodeCommit(body);
+          Commit next = Format.decodeCommit(body);
+          if (target == null || next.size() < 0) {
+            return false;
+          }
+          commit = next;
           uncommitted.forEach(Runnable::run);
           uncommitted.clear();
           committed = position;

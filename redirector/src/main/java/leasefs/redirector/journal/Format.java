@@ -10,15 +10,18 @@ import java.util.List;
 import leasefs.redirector.ShareAddress;
 
 /**
- * The layout of a stored file: a preamble, then records. A record is its body's length, the body,
- * and the body's CRC-32C. A body starts with its type. Numbers are big-endian, and a string is its
- * length and its UTF-8 bytes.
+ * The layout of a stored file: a preamble, then records. A record is its body's length, that length
+ * with every bit flipped, the body, and the body's CRC-32C. The second length tells a damaged
+ * record from one that a crash cut short. A body starts with its type. Numbers are big-endian, and
+ * a string is its length and its UTF-8 bytes.
  */
 final class Format {
   static final byte[] MAGIC = "leasefs\n".getBytes(US_ASCII);
   static final int VERSION = 1;
   static final int PREAMBLE = MAGIC.length + Integer.BYTES;
   static final String SUFFIX = ".data";
+
+  static final int RECORD_HEAD = 2 * Integer.BYTES;
 
   static final byte TARGET = 1;
 

@@ -1,5 +1,7 @@
 package leasefs.redirector.journal;
 
+import static java.util.Objects.requireNonNull;
+
 import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
@@ -64,6 +66,7 @@ public final class Journal implements AutoCloseable {
         }
       }
       Private.force(folder.path);
+      Private.force(requireNonNull(folder.path.getParent()));
     }
   }
 

@@ -99,6 +99,15 @@ public final class Connection implements AutoCloseable {
     exchange.cancel(request);
   }
 
+  /**
+   * Whether the rest of a chain now waits for the reply to the write at its head. That starts when
+   * a write in a compound fails with {@link NtStatus#INTERNAL_ERROR}, as Windows fails one that it
+   * cannot finish at once ([MS-SMB2] 3.3.5.2.7). Such a write is worth sending again.
+   */
+  public boolean sendsWritesAlone() {
+    return outbox.sendsWritesAlone();
+  }
+
   /** False once the link is lost or closed, or the machine has been suspended. Cheap. */
   public boolean isAlive() {
     return exchange.isAlive();

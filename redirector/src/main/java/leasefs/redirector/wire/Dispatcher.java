@@ -45,6 +45,9 @@ final class Dispatcher implements Events {
       throw new IOException(
           "the server ended the session (" + NtStatus.name(header.status()) + ")");
     }
+    if (header.status() == NtStatus.INTERNAL_ERROR && call.joined && call.is(Command.WRITE)) {
+      outbox.sendWritesAlone();
+    }
     if (header.isInterim()) {
       outbox.settle(call, header);
       narrator.waiting(call);

@@ -25,6 +25,7 @@ final class Outbox {
   private final Credits credits;
   private final boolean multiCredit;
   private volatile Terms terms;
+  private volatile boolean writesAlone;
   private int overtaken;
   private boolean drained;
   private long sent;
@@ -41,6 +42,14 @@ final class Outbox {
 
   void agree(Terms agreed) {
     terms = agreed;
+  }
+
+  boolean sendsWritesAlone() {
+    return writesAlone;
+  }
+
+  void sendWritesAlone() {
+    writesAlone = true;
   }
 
   synchronized int largestPayload() {
@@ -66,9 +75,12 @@ final class Outbox {
     withdrawIfCancelled(head);
   }
 
-  /** Queues an ECHO that may take the reserved credit. */
+  /**
+   * Queues an ECHO that may take the reserved credit. Only one is under way: after a truncated
+   * frame their replies would pass for its rest, and so for signs of life.
+   */
   synchronized void probe() {
-    if (urgent.isEmpty()) {
+    if (urgent.isEmpty() && inFlight.values().stream().noneMatch(call -> call.is(Command.ECHO))) {
       urgent.add(Call.of(Requests.echo(), terms));
     }
   }
@@ -235,7 +247,10 @@ final class Outbox {
       HandleId named = part.inherits ? null : part.request.handle;
       oneFile &= part == head || named == null || (!createSeen && named.equals(head.handle));
     }
-    boolean whole = oneFile && credits.allowCompound(charge, behindCreate);
+    boolean whole =
+        oneFile
+            && !(writesAlone && head.is(Command.WRITE))
+            && credits.allowCompound(charge, behindCreate);
     for (Call part = head; part != null; part = part.next) {
       part.joined = whole && part.next != null;
     }
