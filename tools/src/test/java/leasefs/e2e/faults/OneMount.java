@@ -1,0 +1,63 @@
+package leasefs.e2e.faults;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import leasefs.fixtures.Mount;
+import leasefs.fixtures.Rig;
+import leasefs.fixtures.Samba;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.TestInstance;
+
+/** Tests that share a server and a mount. Each has a program and a file name of its own. */
+@TestInstance(TestInstance.Lifecycle.PER_CLASS)
+abstract class OneMount {
+  Rig rig;
+  Mount mount;
+  User user;
+  String name;
+
+  private final Samba.Builder samba;
+  private final String options;
+  private int tests;
+
+  OneMount(Samba.Builder samba, String options) {
+    this.samba = samba;
+    this.options = options;
+  }
+
+  @BeforeAll
+  final void startMount() {
+    rig = Rig.start(samba);
+    mount = rig.mount(Outage.TIMEOUT, options);
+  }
+
+  @BeforeEach
+  final void startUser() {
+    name = "file" + ++tests + "x";
+    user = new User(mount);
+    rig.relay().reset();
+  }
+
+  @AfterEach
+  final void mend() {
+    Outage.end(rig, mount);
+    user.close();
+    assertThat(mount.log()).doesNotContain("\tat ");
+  }
+
+  @AfterAll
+  final void stopMount() {
+    rig.close();
+  }
+
+  /** Has the other client make the test's file, and the program open it. */
+  final void openWith(String content) {
+    rig.other().put(name, content);
+    // An exclusive create asks the server, whatever the mount knew of the name.
+    assertThat(user.call("open('" + name + "', O_CREAT | O_EXCL)")).isEqualTo("EEXIST");
+    user.open(name);
+  }
+}

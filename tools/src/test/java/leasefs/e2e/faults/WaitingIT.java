@@ -1,0 +1,105 @@
+package leasefs.e2e.faults;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.nio.file.Path;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import leasefs.fixtures.Cleanup;
+import leasefs.fixtures.Command;
+import leasefs.fixtures.Eventually;
+import leasefs.fixtures.Fault;
+import leasefs.fixtures.Mount;
+import leasefs.fixtures.Relay;
+import leasefs.fixtures.Samba;
+import org.junit.jupiter.api.Test;
+
+/** How long calls wait for an absent server, and what ends the wait. */
+final class WaitingIT extends OneMount {
+  WaitingIT() {
+    super(Samba.builder(), "soft");
+  }
+
+  @Test
+  void softCallsFailWhileHardOnesWaitAndAFailedCloseIsStillDelivered() {
+    try (Mount hard = rig.mount("hard", Outage.TIMEOUT);
+        User patient = new User(hard);
+        User other = new User(mount)) {
+      openWith("0123456789");
+      Outage.CUT.beginWithUnsent(rig, user, "pwrite(f, b'ours', 0)");
+      patient.begin("mkdir('hard')");
+      patient.awaitBlocked();
+      other.begin("mkdir('soft')");
+      assertThat(user.call("close(f)")).isEqualTo("EHOSTDOWN");
+      assertThat(other.result()).isEqualTo("EHOSTDOWN");
+      assertThat(Stored.journal(mount)).hasSize(1);
+      rig.relay().restore();
+      assertThat(patient.result()).isEqualTo(User.OK);
+    }
+    Eventually.passes(() -> assertThat(rig.onServer(name)).hasContent("ours456789"));
+    Eventually.passes(() -> assertThat(Stored.journal(mount)).isEmpty());
+    assertThat(rig.onServer("hard")).isDirectory();
+    assertThat(rig.onServer("soft")).doesNotExist();
+  }
+
+  @Test
+  void aSignalEndsEveryKindOfWait() {
+    List<String> calls =
+        List.of(
+            "pread(f, 1, 0)",
+            "pwrite(f, b'x', 0)",
+            "fsync(f)",
+            "close(f)",
+            "lock(f)",
+            "ftruncate(f, 1)",
+            "stat('missing')",
+            "listdir('.')",
+            "mkdir('folder')");
+    try (Mount hard = rig.mount("hard");
+        Cleanup cleanup = new Cleanup()) {
+      Map<User, String> users = new LinkedHashMap<>();
+      for (String call : calls) {
+        User each = cleanup.add(new User(hard));
+        // The kernel lets one call at a time change a folder.
+        each.must("(mkdir(d := '" + name + users.size() + "'), chdir(d))");
+        each.open("a");
+        users.put(each, call);
+      }
+      rig.relay().refuse();
+      rig.relay().before(Relay.request(Command.WRITE), Fault.STALL);
+      users.keySet().forEach(each -> each.must("write(f, b'ours')"));
+      rig.relay().cut();
+      Eventually.until("the loss is noticed", () -> hard.log().contains("cannot connect yet"));
+      users.forEach(User::begin);
+      for (User each : users.keySet()) {
+        each.awaitBlocked();
+        each.process().signal("USR1");
+      }
+      users.forEach((each, call) -> assertThat(each.result()).as(call).isEqualTo("EINTR"));
+      users.keySet().forEach(each -> each.process().terminate());
+      users.keySet().forEach(each -> each.process().await());
+      rig.relay().restore();
+      for (int i = 0; i < calls.size(); i++) {
+        Path file = rig.onServer(name + i + "/a");
+        Eventually.passes(() -> assertThat(file).hasContent("ours"));
+      }
+    }
+  }
+
+  @Test
+  void unmountingWithoutTheServerSavesWhatIsUnsent() {
+    try (Mount hard = rig.mount("hard");
+        User writer = new User(hard)) {
+      writer.open(name);
+      Outage.CUT.beginWithUnsent(rig, writer, "write(f, b'ours')");
+      writer.begin("fsync(f)");
+      writer.awaitBlocked();
+      hard.signal("TERM");
+      assertThat(hard.awaitExit()).isOne();
+      assertThat(writer.result()).isNotEqualTo(User.OK);
+      assertThat(hard.point().isMounted()).isFalse();
+      Stored.assertSaved(hard, name, "ours");
+    }
+  }
+}
