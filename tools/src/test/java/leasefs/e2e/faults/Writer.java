@@ -22,6 +22,7 @@ final class Writer {
   /** A file is checked for the last time, and deleted, once this many newer ones are closed. */
   private static final int KEPT = 12;
 
+  @SuppressWarnings("ArrayRecordComponent") // Never compared.
   private record Closed(String name, byte[] content) {}
 
   /** A call that reported an error. */
