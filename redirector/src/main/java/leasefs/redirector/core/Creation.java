@@ -223,7 +223,7 @@ final class Creation {
     try (Pass paths = volume.usePaths(call, false);
         Pass gate = file.gate.enter(call)) {
       long askedAt = System.nanoTime();
-      Place from = node.place();
+      Place from = Naming.confirmedPlace(volume, call, node);
       String path = place.onShare();
       Naming.change(
           volume,

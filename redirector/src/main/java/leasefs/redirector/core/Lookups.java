@@ -184,7 +184,7 @@ final class Lookups {
             return tree.learn(place, sighting, askedAt);
           });
     } catch (StatusException e) {
-      throw explain(volume, e, place.onShare());
+      throw place.explain(explain(volume, e, place.onShare()));
     }
   }
 

@@ -191,6 +191,18 @@ final class Naming {
     return info != null && node.matches(info);
   }
 
+  /** A place at which to act on a node. One that may stand for another by now is checked first. */
+  static Place confirmedPlace(Volume volume, Call call, RemoteNode node) throws ShareException {
+    while (true) {
+      Place place = node.place();
+      if ((node.places().size() == 1 && node.equals(volume.tree.last(place)))
+          || call.retrying(connection -> isAt(call, connection, node, place))) {
+        return place;
+      }
+      volume.tree.absent(place, node);
+    }
+  }
+
   /** A name that nobody else uses. */
   static String uniqueName(String prefix) {
     return prefix + HexFormat.of().toHexDigits(ThreadLocalRandom.current().nextLong());

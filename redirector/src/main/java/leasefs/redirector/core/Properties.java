@@ -189,7 +189,7 @@ final class Properties {
       throws ShareException {
     try (Pass paths = volume.usePaths(call, false)) {
       while (true) {
-        Place place = node.isRoot() ? null : node.place();
+        Place place = node.isRoot() ? null : Naming.confirmedPlace(volume, call, node);
         try {
           Naming.Visited<T> visited =
               call.retrying(

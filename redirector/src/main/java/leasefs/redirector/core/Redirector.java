@@ -34,7 +34,7 @@ public final class Redirector implements Share {
   private final Volume volume;
   private final Lifecycle lifecycle;
   private final Lookups lookups;
-  private final Opens opens;
+  private final SecondTries secondTries;
   private final Creation creation;
   private final Removal removal;
   private final Renaming renaming;
@@ -44,7 +44,8 @@ public final class Redirector implements Share {
     volume = new Volume(connect, options);
     lifecycle = new Lifecycle(volume);
     lookups = new Lookups(volume);
-    opens = new Opens(volume);
+    Opens opens = new Opens(volume);
+    secondTries = new SecondTries(volume, lookups, opens);
     creation = new Creation(volume, lookups, opens);
     removal = new Removal(volume);
     renaming = new Renaming(volume, lookups, removal);
@@ -92,7 +93,7 @@ public final class Redirector implements Share {
 
   @Override
   public Entry lookup(Node folder, String name) throws ShareException {
-    return lookups.lookup(call(), Place.of(folder, name));
+    return secondTries.lookup(call(), Place.of(folder, name));
   }
 
   @Override
@@ -124,7 +125,7 @@ public final class Redirector implements Share {
 
   @Override
   public OpenFile open(Node file, OpenMode mode) throws ShareException {
-    return opens.open(
+    return secondTries.open(
         mode.write() || mode.truncate() ? changing() : call(), (RemoteNode) file, mode);
   }
 

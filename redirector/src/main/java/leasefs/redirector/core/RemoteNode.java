@@ -117,6 +117,16 @@ final class RemoteNode implements Node {
     return known.get(0);
   }
 
+  @Nullable Place lastPlace() {
+    return lastPlace;
+  }
+
+  /** Whether a path to it is known. */
+  boolean isPlaced() {
+    List<Place> known = places;
+    return isRoot() || (!known.isEmpty() && known.get(0).folder().isPlaced());
+  }
+
   String name() {
     Place place = lastPlace;
     return place == null ? "" : place.name();

@@ -96,6 +96,24 @@ class LocksOnTwoMountsIT extends OnShare implements LockChecks {
   }
 
   @Test
+  void aReaderAlwaysFindsAWholeFileWhileTheOtherMountSavesByRename() {
+    withTwo(
+        (a, b) -> {
+          b.start(
+              """
+              os.close(f); text = ''
+              while text != '0000000150': text = get('file'); same(len(text), 10)
+              """);
+          a.run(
+              """
+              os.close(f)
+              for i in range(151): put('temporary', '%010d' % i); os.rename('temporary', 'file')
+              """);
+          b.result();
+        });
+  }
+
+  @Test
   void anExclusiveCreateHasOneWinner() {
     String race =
         "[i for i in range(60) if outcome(opened, str(i), O_WRONLY | O_CREAT | O_EXCL) == 'ok']";

@@ -14,6 +14,8 @@ import leasefs.fixtures.Message;
 import leasefs.fixtures.Relay;
 import leasefs.fixtures.Samba;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class ChangeNotifyIT extends NameCaching {
   ChangeNotifyIT() {
@@ -77,6 +79,31 @@ class ChangeNotifyIT extends NameCaching {
       awaitReports();
       shows(program, "outcome(put, 'file', 'text')", "ok");
       assertThat(rig.other().list(remote("d"))).isEmpty();
+    }
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "put('rotated', '')",
+        "os.utime('rotated', (5, 5))",
+        "os.setxattr('rotated', 'user.a', b'x')",
+        "os.link('rotated', 'link'); same(get('link'), 'old')",
+        "outcome(os.utime, f, (5, 5))"
+      })
+  void aChangeToALogThatAnotherClientRotatedSparesTheNewLog(String change) {
+    try (Python program = new Python(here())) {
+      program.run("put('log', 'old'); f = opened('log', O_RDONLY)");
+      rig.other().rename(remote("log"), remote("rotated"));
+      rig.other().put(remote("log"), "new");
+      awaitReports();
+      program.run(change);
+      Python.run(
+          onServer(""),
+          """
+          same((get('log'), os.stat('log').st_nlink), ('new', 1))
+          assert os.stat('log').st_mtime > 5 and 'user.a' not in os.listxattr('log')
+          """);
     }
   }
 
