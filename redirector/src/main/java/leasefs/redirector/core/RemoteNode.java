@@ -219,7 +219,7 @@ final class RemoteNode implements Node {
    */
   synchronized void observe(FileInfo info, long askedAt, boolean byHandle, long grace) {
     RemoteFile known = fileIfAny();
-    if (askedAt < meta.knownAt || (known != null && known.writeBack.isPending())) {
+    if (askedAt < meta.knownAt || (known != null && known.writeBack.mayOutdate(askedAt))) {
       return;
     }
     if (known != null && known.rights().read() && meta.differs(info)) {

@@ -59,6 +59,11 @@ final class WriteBack {
         || salvage.isUnderWay();
   }
 
+  /** Whether the answer to a question asked at this moment may lack some change of ours. */
+  boolean mayOutdate(long askedAt) {
+    return isPending() || askedAt < lastSentAt();
+  }
+
   boolean needsAttention() {
     return isPending() || salvage.hasUnreported();
   }

@@ -42,9 +42,8 @@ final class DurableHandlesIT extends OutageChecks {
   @Test
   void aFileThatWasTouchedOnTheServerIsOpenedAgainAndHoldsUpNobody() throws IOException {
     user.open(name);
-    int logged = mount.log().length();
     Outage.CUT.beginWithUnsent(rig, user, "write(f, b'ours')");
-    Eventually.until("a login has failed", () -> mount.log().indexOf("cannot connect", logged) > 0);
+    awaitLog("cannot connect yet");
     Files.setAttribute(rig.onServer(name), "unix:mode", 0600);
     rig.relay().restore();
     user.must("close(f)");

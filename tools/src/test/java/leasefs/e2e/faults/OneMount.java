@@ -2,6 +2,7 @@ package leasefs.e2e.faults;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import leasefs.fixtures.Eventually;
 import leasefs.fixtures.Mount;
 import leasefs.fixtures.Rig;
 import leasefs.fixtures.Samba;
@@ -22,6 +23,7 @@ abstract class OneMount {
   private final Samba.Builder samba;
   private final String options;
   private int tests;
+  private int logged;
 
   OneMount(Samba.Builder samba, String options) {
     this.samba = samba;
@@ -38,6 +40,7 @@ abstract class OneMount {
   final void startUser() {
     name = "file" + ++tests + "x";
     user = new User(mount);
+    logged = mount.log().length();
     rig.relay().reset();
   }
 
@@ -51,6 +54,11 @@ abstract class OneMount {
   @AfterAll
   final void stopMount() {
     rig.close();
+  }
+
+  /** Waits until the mount has logged this during the present test. */
+  final void awaitLog(String text) {
+    Eventually.passes(() -> assertThat(mount.log().substring(logged)).contains(text));
   }
 
   /** Has the other client make the test's file, and the program open it. */

@@ -8,6 +8,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
 import java.nio.file.Files;
+import java.time.Duration;
 import java.util.List;
 import java.util.Set;
 import java.util.function.Predicate;
@@ -39,12 +40,27 @@ abstract class OutageChecks extends OneMount {
     outage.beginWithUnsent(rig, user, "pwrite(f, b'ours', 8)");
     assertThat(rig.onServer(name)).hasContent("0123456789");
     if (outage == Outage.BLACK_HOLE) {
-      Eventually.until("the silence is noticed", () -> mount.log().contains("silent"));
+      awaitLog("silent");
     }
     user.begin("close(f)");
     rig.relay().restore();
     assertThat(user.result()).isEqualTo(User.OK);
     assertThat(rig.onServer(name)).hasContent("01234567ours");
+  }
+
+  @Test
+  void aSizeThatWasAskedForWhileOurWritesWereUnderWayIsNotBelieved() {
+    openWith("0123456789");
+    Outage.CUT.beginWithUnsent(rig, user, "pwrite(f, b'ours', 10)");
+    awaitLog("cannot connect yet");
+    user.begin("b'%d' % fstat(f).st_size");
+    user.awaitBlocked();
+    // The first frame of the login passes only once the relay is ready to reorder.
+    rig.relay().delay(Duration.ofMillis(100)).restore();
+    Replies.overtake(rig.relay(), WRITE, Command.QUERY_INFO);
+    rig.relay().delay(Duration.ZERO);
+    assertThat(user.result()).isEqualTo("14");
+    assertThat(user.call("pread(f, 99, 0)")).isEqualTo("0123456789ours");
   }
 
   @Test

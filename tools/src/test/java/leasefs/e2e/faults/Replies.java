@@ -2,10 +2,15 @@ package leasefs.e2e.faults;
 
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
+import leasefs.fixtures.Command;
 import leasefs.fixtures.Frame;
+import leasefs.fixtures.Message;
 import leasefs.fixtures.Relay;
 
 /** Alters the server's replies as they pass the relay. */
@@ -30,6 +35,33 @@ final class Replies {
             edit.accept(ByteBuffer.wrap(frame.bytes()).order(ByteOrder.LITTLE_ENDIAN));
           }
           return frame.bytes();
+        });
+  }
+
+  /** Has the server see a quick request before a slow one, and the mount see its reply after. */
+  static void overtake(Relay relay, Command slow, Command quick) {
+    Map<Boolean, byte[]> held = new ConcurrentHashMap<>();
+    Set<Boolean> done = ConcurrentHashMap.newKeySet();
+    relay.rewrite(
+        frame -> {
+          boolean direction = frame.toServer();
+          Command first = frame.messages().get(0).command();
+          if (done.contains(direction) || frame.has(Message::isInterim)) {
+            return frame.bytes();
+          }
+          if (first == (direction ? slow : quick)) {
+            held.put(direction, frame.bytes());
+            return new byte[0];
+          }
+          byte[] late = held.get(direction);
+          if (first != (direction ? quick : slow) || late == null) {
+            return frame.bytes();
+          }
+          done.add(direction);
+          return ByteBuffer.allocate(frame.bytes().length + late.length)
+              .put(frame.bytes())
+              .put(late)
+              .array();
         });
   }
 

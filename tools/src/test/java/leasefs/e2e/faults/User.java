@@ -33,7 +33,8 @@ final class User implements AutoCloseable {
               data, offset = data[count:], offset + count
 
       def crc(fd):
-          return b'%d' % zlib.crc32(pread(fd, fstat(fd).st_size + 1, 0))
+          data = pread(fd, fstat(fd).st_size + 1, 0)
+          return b'%d bytes, CRC %d' % (len(data), zlib.crc32(data))
 
       def lock(fd):
           fcntl.lockf(fd, fcntl.LOCK_EX | fcntl.LOCK_NB, 10)

@@ -113,7 +113,9 @@ final class Writer {
       case 2 -> {
         CRC32 crc = new CRC32();
         crc.update(content);
-        assertThat(call(user, "crc(f)")).as("a read of " + name).isEqualTo("" + crc.getValue());
+        assertThat(call(user, "crc(f)"))
+            .as("a read of " + name)
+            .isEqualTo(content.length + " bytes, CRC " + crc.getValue());
         return content;
       }
       default -> {
