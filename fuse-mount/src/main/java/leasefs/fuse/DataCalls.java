@@ -45,7 +45,9 @@ final class DataCalls {
     } else if (info.wantsSync() && !handle.cached) {
       handle.file.sync(); // For a cached open the kernel asks for this itself.
     }
-    handle.inode.pages.wrote(expected + size);
+    if (handle.inode.pages.wrote(expected + size, handle.cached || info.isPageWriteBack())) {
+      mounted.notifier().dropPages(handle.inode.node);
+    }
     if (offset == expected) {
       request.reply(LibFuse.REPLY_WRITE, size);
     } else {

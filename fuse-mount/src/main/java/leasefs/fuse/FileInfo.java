@@ -15,6 +15,7 @@ record FileInfo(long address) {
   private static final int KEEP_CACHE = 1 << 2;
 
   private static final int O_ACCMODE = 03;
+  private static final int O_WRONLY = 01;
   private static final int O_EXCL = 0200;
   private static final int O_TRUNC = 01000;
   private static final int O_APPEND = 02000;
@@ -22,6 +23,10 @@ record FileInfo(long address) {
 
   OpenMode mode() {
     return new OpenMode(hasFlag(O_ACCMODE | O_TRUNC), hasFlag(O_TRUNC));
+  }
+
+  boolean isWriteOnly() {
+    return (MEMORY.getInt(address) & O_ACCMODE) == O_WRONLY;
   }
 
   boolean isExclusive() {

@@ -100,7 +100,9 @@ final class OpenCalls {
    */
   @CanIgnoreReturnValue
   private boolean register(FileInfo info, Inode inode, OpenFile file, long generation) {
-    boolean cached = !mounted.options().uncached() && (generation != 0 || !mounted.mapsUncached());
+    // Pages filled by a writer that cannot read would be dropped before anybody reads them.
+    boolean worthCaching = generation != 0 && !info.isWriteOnly();
+    boolean cached = !mounted.options().uncached() && (worthCaching || !mounted.mapsUncached());
     boolean current = inode.pages.open(generation, cached);
     if (!cached) {
       info.bypassCache();

@@ -30,6 +30,10 @@ final class Pages {
   @GuardedBy("this")
   private int cachedOpens;
 
+  /** Whether an open could have filled pages since the last write that bypassed them. */
+  @GuardedBy("this")
+  private boolean mayBeRead;
+
   /** The size that the kernel is believed to have. */
   @GuardedBy("this")
   private long size;
@@ -42,6 +46,7 @@ final class Pages {
   synchronized boolean open(long current, boolean cached) {
     opens++;
     cachedOpens += cached ? 1 : 0;
+    mayBeRead |= cached;
     boolean keep = isCurrent(current);
     if (!everOpened) {
       everOpened = true;
@@ -100,9 +105,16 @@ final class Pages {
     worthSparing = 0;
   }
 
-  synchronized void wrote(long end) {
+  /**
+   * Notes a write, and returns whether the pages must be dropped. The kernel drops them before a
+   * write that bypasses them, but a reader may have filled them again since.
+   */
+  synchronized boolean wrote(long end, boolean throughPages) {
     grew(end);
-    worthSparing = cachedOpens > 0 ? size / BYTES_PER_QUESTION : 0;
+    worthSparing = throughPages ? size / BYTES_PER_QUESTION : 0;
+    boolean drop = !throughPages && mayBeRead;
+    mayBeRead = cachedOpens > 0 || (mayBeRead && !drop);
+    return drop;
   }
 
   @GuardedBy("this")

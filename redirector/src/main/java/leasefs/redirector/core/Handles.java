@@ -106,32 +106,35 @@ final class Handles {
   @CanIgnoreReturnValue
   Handle provide(Call call, Need need, Sender first) throws ShareException {
     return call.retrying(
-        connection -> {
-          while (true) {
-            Handle current;
-            boolean lapsed;
-            synchronized (node) {
-              Handle handle = meeting(need);
-              if (handle != null) {
-                return handle;
-              }
-              if (!isKeyed() && file.opens.isEmpty() && !file.writeBack.isPending()) {
-                // A second open would only break our own oplock.
-                file.closeHandle();
-              }
-              current = file.handle();
-              lapsed = file.lapse != null;
-            }
-            if (lapsed) {
-              new Restorer(file, call, connection).restore(need == Need.WRITE);
-            } else if (current == null) {
-              open(call, connection, need == Need.WRITE, first);
-            } else {
-              open(call, connection, need == Need.WRITE && !current.isGuard(), Sender.PLAIN);
-            }
-            call.check();
-          }
-        });
+        Naming.afterOthersCloses(call, connection -> provide(call, connection, need, first)));
+  }
+
+  private Handle provide(Call call, Connection connection, Need need, Sender first)
+      throws ShareException {
+    while (true) {
+      Handle current;
+      boolean lapsed;
+      synchronized (node) {
+        Handle handle = meeting(need);
+        if (handle != null) {
+          return handle;
+        }
+        if (!isKeyed() && file.opens.isEmpty() && !file.writeBack.isPending()) {
+          // A second open would only break our own oplock.
+          file.closeHandle();
+        }
+        current = file.handle();
+        lapsed = file.lapse != null;
+      }
+      if (lapsed) {
+        new Restorer(file, call, connection).restore(need == Need.WRITE);
+      } else if (current == null) {
+        open(call, connection, need == Need.WRITE, first);
+      } else {
+        open(call, connection, need == Need.WRITE && !current.isGuard(), Sender.PLAIN);
+      }
+      call.check();
+    }
   }
 
   /** Opens the file for reading, or for writing too. Null means that it must be tried again. */

@@ -50,7 +50,8 @@ final class Naming {
     }
     echoes.forEach(volume.watch.echoes::expect);
     try {
-      return call.retrying(connection -> afterOthersCloses(volume, call, connection, attempt));
+      return call.retrying(
+          afterOthersCloses(call, connection -> afterCloses(volume, call, connection, attempt)));
     } catch (ShareException e) {
       echoes.forEach(volume.watch.echoes::withdraw);
       if (to != null) {
@@ -63,20 +64,21 @@ final class Naming {
     }
   }
 
-  private static <T> T afterOthersCloses(
-      Volume volume, Call call, Connection connection, Call.Attempt<T> attempt)
-      throws ShareException {
-    for (int pauses = 0; ; pauses++) {
-      try {
-        return afterCloses(volume, call, connection, attempt);
-      } catch (StatusException e) {
-        if (pauses == PAUSES
-            || !Replies.is(e, NtStatus.SHARING_VIOLATION, NtStatus.DELETE_PENDING)) {
-          throw e;
+  /** Repeats an attempt for a moment while another client's handle is in its way. */
+  static <T> Call.Attempt<T> afterOthersCloses(Call call, Call.Attempt<T> attempt) {
+    return connection -> {
+      for (int pauses = 0; ; pauses++) {
+        try {
+          return attempt.run(connection);
+        } catch (StatusException e) {
+          if (pauses == PAUSES
+              || !Replies.is(e, NtStatus.SHARING_VIOLATION, NtStatus.DELETE_PENDING)) {
+            throw e;
+          }
+          call.sleep(FIRST_PAUSE.multipliedBy(1L << pauses));
         }
-        call.sleep(FIRST_PAUSE.multipliedBy(1L << pauses));
       }
-    }
+    };
   }
 
   /** Does not wait for the closes that are under way, unless they may be why it failed. */
