@@ -58,6 +58,7 @@ final class FaultRun {
       System.out.printf(
           "durable handles = %s, close=%s: %s, %d breaks, %d closes checked, reported: %s%n",
           durable, close, faults, breaks, writers.stream().mapToInt(w -> w.closes).sum(), failures);
+      mount.log().lines().filter(line -> line.contains("EIO")).forEach(System.out::println);
       // Nobody else writes, so only a server that died within a write can leave us in doubt.
       assertThat(failures)
           .as(mount.log())
