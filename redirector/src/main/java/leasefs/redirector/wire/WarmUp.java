@@ -18,7 +18,10 @@ final class WarmUp {
   /** The optimising compiler takes on a method after about 15,000 calls. */
   private static final int ROUNDS = 20_000;
 
-  private static final int MESSAGE_SIZE = Header.SIZE + Aes.BLOCK + 1;
+  /** The JDK takes another path for a message of more than 64 KiB. */
+  private static final int LARGE = 65 << 10;
+
+  private static final int ROUNDS_PER_LARGE = 500;
   private static final Set<Enum<?>> started = ConcurrentHashMap.newKeySet();
 
   private WarmUp() {}
@@ -32,19 +35,28 @@ final class WarmUp {
     }
   }
 
+  /** Compiled code is thrown away at the first branch that it has not seen, so the sizes vary. */
+  private static void fill(Out message, int round) {
+    message.clear();
+    message.zeros(
+        (round % ROUNDS_PER_LARGE == 0 ? LARGE : Header.SIZE) + round % (2 * Aes.BLOCK + 1));
+  }
+
   private static void run(Enum<?> kind) {
     byte[] key = new byte[Aes.BLOCK];
-    Out message = new Out().zeros(MESSAGE_SIZE);
+    Out message = new Out();
     try {
       if (kind instanceof Signer.Kind signing) {
         Signer signer = Signer.of(signing, key);
         for (int i = 0; i < ROUNDS; i++) {
-          signer.sign(new Header(0, 0, 0, 0, 0, 0, i, 0, 0), message.array(), 0, MESSAGE_SIZE);
+          fill(message, i);
+          signer.sign(new Header(0, 0, 0, 0, 0, 0, i, 0, 0), message.array(), 0, message.size());
         }
       } else {
         Sealer sealer = Sealer.of((Sealer.Kind) kind, key);
         Out frame = new Out();
         for (int i = 0; i < ROUNDS; i++) {
+          fill(message, i);
           sealer.seal(i, /* sessionId= */ 0, message, frame);
           sealer.open(/* sessionId= */ 0, frame, message);
         }
