@@ -74,6 +74,8 @@
       <plugin>
         <artifactId>maven-failsafe-plugin</artifactId>
         <configuration>
+          <!-- These tests mostly wait, so two classes run at a time. -->
+          <forkCount>2</forkCount>
           <systemPropertyVariables>
             <leasefs.launcher>${project.parent.basedir}/leasefs</leasefs.launcher>
           </systemPropertyVariables>
