@@ -234,7 +234,7 @@ final class Descriptor implements OpenFile {
 
   @Override
   public @Nullable FileLock conflict(FileLock lock) throws ShareException {
-    return file.locks.conflict(Call.of(volume), held(lock));
+    return new LockQuery(file).conflict(Call.of(volume), held(lock));
   }
 
   @Override

@@ -7,14 +7,11 @@ import java.util.Optional;
 import java.util.function.BooleanSupplier;
 import java.util.function.UnaryOperator;
 import leasefs.cache.LockTable;
-import leasefs.cache.Range;
 import leasefs.cache.RangeSet;
 import leasefs.cache.Slices;
 import leasefs.redirector.Errno;
-import leasefs.redirector.FileLock;
 import leasefs.redirector.Printable;
 import leasefs.redirector.ShareException;
-import leasefs.redirector.wire.LockRange;
 import leasefs.redirector.wire.Request;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -41,11 +38,11 @@ final class FileLocks {
 
   final LockWaiters waiters;
   final ServerLocks server;
+  final Gate gate;
 
   private final RemoteFile file;
   private final RemoteNode node;
   private final Volume volume;
-  private final Gate gate;
   private LockTable table = LockTable.EMPTY;
 
   FileLocks(RemoteFile file) {
@@ -198,46 +195,6 @@ final class FileLocks {
     }
   }
 
-  /** A lock that stands in the way of this one, here or at another client. */
-  @Nullable FileLock conflict(Call call, LockTable.Held wanted) throws ShareException {
-    synchronized (node) {
-      LockTable.Held local = table.conflict(wanted);
-      if (local != null) {
-        return describe(local.owner(), local.pid(), local.exclusive(), local.range());
-      }
-      if (file.rights().write() || !volume.options.serverLocks()) {
-        return null;
-      }
-    }
-    return file.handles
-        .using(
-            call,
-            Handles.Need.UNGUARDED,
-            handle -> Optional.ofNullable(probe(call, handle, wanted)))
-        .orElse(null);
-  }
-
-  private @Nullable FileLock probe(Call call, Handle handle, LockTable.Held wanted)
-      throws ShareException {
-    try (Pass pass = gate.enter(call)) {
-      Call steady = Call.steady(volume);
-      waiters.absorbGrants();
-      RangeSet ours = new RangeSet();
-      server.held().forEach(lock -> ours.add(lock.range()));
-      for (Range range : ours.gaps(wanted.range())) {
-        if (server.isTaken(
-            steady, handle, new LockRange(range.start(), range.end(), wanted.exclusive()))) {
-          boolean exclusive =
-              !wanted.exclusive()
-                  || server.isTaken(
-                      steady, handle, new LockRange(range.start(), range.end(), false));
-          return describe(0, 0, exclusive, range);
-        }
-      }
-      return null;
-    }
-  }
-
   /** Repeats a write that a lock stopped, and returns the request that counts. */
   Request<Integer> writePastOwn(Handle handle, Slices bytes, Request<Integer> refused) {
     Call call = Call.steady(volume);
@@ -386,10 +343,5 @@ final class FileLocks {
     if (changed) {
       waiters.wake();
     }
-  }
-
-  private static FileLock describe(long owner, int pid, boolean exclusive, Range range) {
-    FileLock.Type type = exclusive ? FileLock.Type.EXCLUSIVE : FileLock.Type.SHARED;
-    return new FileLock(owner, pid, type, range.start(), range.end());
   }
 }

@@ -1,11 +1,7 @@
 package leasefs.redirector.core;
 
-import static java.util.Objects.requireNonNull;
-
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
-import java.util.List;
 import java.util.concurrent.CompletableFuture;
-import java.util.stream.Stream;
 import leasefs.redirector.Errno;
 import leasefs.redirector.Rights;
 import leasefs.redirector.ShareException;
@@ -242,59 +238,6 @@ final class Handles {
         });
   }
 
-  /**
-   * Asks again for the rights that a file lost while it stayed open, once things are quiet. A
-   * server grants all that is asked or nothing, so it asks for the lesser rights first.
-   */
-  void regainIfDue() {
-    List<Rights> steps;
-    synchronized (node) {
-      Handle handle = meeting(Need.UNGUARDED);
-      Rights held = file.rights();
-      if (handle == null || held.write() || (held.read() && !handle.writes()) || !isKeyed()) {
-        return;
-      }
-      if (!node.contention().isRetryDue(System.nanoTime())) {
-        return;
-      }
-      Rights wanted = wanted();
-      steps =
-          Stream.of(wanted.and(Rights.RH), wanted).distinct().filter(r -> !held.covers(r)).toList();
-      if (steps.isEmpty()
-          || file.writeBack.isPending()
-          || !file.locks.table().isEmpty()
-          || !file.gate.tryEnter()) {
-        return;
-      }
-    }
-    try (Pass gate = file.gate::leave) {
-      Call call = Call.brief(volume);
-      for (Rights step : steps) {
-        probe(step).await(call);
-      }
-    } catch (ShareException e) {
-      synchronized (node) {
-        node.contention().refused(System.nanoTime());
-      }
-    }
-  }
-
-  /** Asks for rights on the present handle. The caller holds the gate, but not the monitor. */
-  Opening probe(Rights wanted) throws ShareException {
-    synchronized (node) {
-      Handle handle = file.ready();
-      if (handle == null) {
-        throw node.stale();
-      }
-      Lease lease = requireNonNull(file.lease());
-      Opening opening =
-          new Opening(file, handle.connection(), node.place(), handle.mode(), lease, wanted);
-      opening.probing();
-      opening.send();
-      return opening;
-    }
-  }
-
   /** Closes a handle of this file, without waiting. */
   void close(Handle handle) {
     CompletableFuture<?> closed = volume.files.close(handle.connection(), handle.id());
@@ -318,7 +261,7 @@ final class Handles {
     return lease != null && lease.keyed;
   }
 
-  private Rights wanted() {
+  Rights wanted() {
     return volume.policy.wanted(node).and(node.contention().ceiling(System.nanoTime()));
   }
 }

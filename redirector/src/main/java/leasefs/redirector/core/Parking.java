@@ -107,7 +107,7 @@ final class Parking {
     }
     try (Pass gate = file.gate::leave) {
       if (regain) {
-        file.handles.probe(Rights.RH).await(Call.brief(volume));
+        new Regaining(file).probe(Rights.RH).await(Call.brief(volume));
       } else {
         file.handles.open(
             Call.brief(volume), volume.link.latest(), Handle.Mode.GUARD, Handles.Sender.PLAIN);

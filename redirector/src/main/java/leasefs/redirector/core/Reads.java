@@ -36,7 +36,7 @@ final class Reads {
   }
 
   void read(Call call, Range wanted, Sink sink) throws ShareException {
-    file.handles.regainIfDue();
+    new Regaining(file).ifDue();
     file.handles.ensure(call, Handles.Need.READ);
     try (Slices cached = fromCache(call, wanted)) {
       if (cached != null) {

@@ -45,6 +45,9 @@ final class RemoteFile {
   @Nullable Lapse lapse;
   long usedAt;
 
+  /** Counts the lapses during which another client changed it. */
+  int changedInLapses;
+
   /** Whether a scan opened it, and no program has since. */
   boolean fetchedAhead;
 

@@ -1,6 +1,7 @@
 package leasefs.redirector.core;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Function;
 import leasefs.cache.Range;
 import leasefs.redirector.Errno;
@@ -133,6 +134,7 @@ final class Resizing {
       boolean slow,
       Function<HandleId, Request<T>> request)
       throws ShareException {
+    AtomicInteger changesWhenSent = new AtomicInteger(-1);
     try {
       return file.handles.using(
           call,
@@ -142,6 +144,14 @@ final class Resizing {
             Request<T> change = request.apply(handle.id());
             Request<Boolean> stamp = Requests.setBasic(HandleId.PREVIOUS, null, null, time, null);
             synchronized (node) {
+              int earlier = changesWhenSent.getAndSet(file.changedInLapses);
+              if (earlier >= 0 && earlier != file.changedInLapses) {
+                throw new ShareException(
+                    Errno.EIO,
+                    "another client changed "
+                        + node.path()
+                        + " while we could not reach the server");
+              }
               file.writeBack.baseline.sending(leastSize, mostSize, time);
               file.writeBack.pump.active();
             }

@@ -210,6 +210,7 @@ final class Restorer {
       if (file.handle() == null) {
         return;
       }
+      file.changedInLapses += changed ? 1 : 0;
       String meanwhile = " while we could not reach the server";
       String conflict = "another client " + (changed ? "changed it" : "opened it to write");
       if (file.writeBack.isUnsent() && (inDoubt || !locked)) {

@@ -78,7 +78,7 @@ final class WriteBack {
 
   /** Returns the offset at which it wrote. */
   long write(Call call, Descriptor open, long offset, ByteBuffer data) throws ShareException {
-    file.handles.regainIfDue();
+    new Regaining(file).ifDue();
     while (true) {
       boolean askSize;
       synchronized (node) {

@@ -113,11 +113,6 @@ public final class Connection implements AutoCloseable {
     return exchange.isAlive();
   }
 
-  /** When the last byte came, by the wall clock. */
-  public long lastHeardMillis() {
-    return exchange.lastHeard();
-  }
-
   /** How many requests were sent, counting each part of a compound. */
   public long requests() {
     return outbox.sent();

@@ -115,10 +115,6 @@ final class Exchange implements Runnable {
     return link.failure() == null;
   }
 
-  long lastHeard() {
-    return liveness.lastHeard();
-  }
-
   /** Closes the link and gives the reader until the deadline to wind up. */
   void close(String why, Deadline deadline) {
     link.close(why);

@@ -61,10 +61,6 @@ final class Liveness {
     drained = wall;
   }
 
-  long lastHeard() {
-    return heard;
-  }
-
   long tickMillis() {
     return Math.max(1, Math.min(TICK_MILLIS, quiet / 4));
   }

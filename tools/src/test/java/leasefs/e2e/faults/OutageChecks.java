@@ -201,6 +201,22 @@ abstract class OutageChecks extends OneMount {
     assertThat(rig.onServer(name)).hasContent("their text");
   }
 
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void aTruncateWhoseReplyWasLostIsRepeatedUnlessAnotherClientHasWrittenSince(boolean written) {
+    openWith("0123456789");
+    rig.relay().refuse();
+    Trap trap = rig.relay().after(Relay.request(Command.SET_INFO), Fault.CUT);
+    user.begin("ftruncate(f, 4)");
+    trap.await();
+    if (written) {
+      rig.other().overwrite(name, "their text");
+    }
+    rig.relay().restore();
+    assertThat(user.result()).isEqualTo(written ? "EIO" : User.OK);
+    assertThat(rig.onServer(name)).hasContent(written ? "their text" : "0123");
+  }
+
   private void assertFailsForGoodAndSaves(String text) {
     for (String call : List.of("fsync(f)", "pwrite(f, b'more', 0)", "fsync(f)", "close(f)")) {
       assertThat(user.call(call)).as(call).isEqualTo("EIO");
