@@ -21,12 +21,15 @@ public final class BlockStore {
   private static final long MAX_DIRTY = 64L << 20;
   private static final long MAX_AHEAD = 32L << 20;
 
-  /** Memory is taken from the system in slabs of this many blocks, as it is needed. */
-  private static final int SLAB_BLOCKS = 8;
+  /** Memory is taken from the system in slabs that grow with use, to sizes that suit huge pages. */
+  private static final int MIN_SLAB_BLOCKS = 8;
+
+  private static final int MAX_SLAB_BLOCKS = 256;
 
   final AtomicLong dirtyBlocks = new AtomicLong();
   final AtomicLong aheadBlocks = new AtomicLong();
 
+  private final long budgetBlocks;
   private final long dirtyBudget;
   private final long aheadBudget;
   private final AtomicLong usedBlocks = new AtomicLong();
@@ -36,6 +39,7 @@ public final class BlockStore {
   private final Cache<Block, Map<Long, Block>> clean;
 
   public BlockStore(long budget) {
+    budgetBlocks = budget / Block.SIZE;
     dirtyBudget = Math.min(budget / 4, MAX_DIRTY);
     aheadBudget = Math.min(budget / 4, MAX_AHEAD);
     clean =
@@ -79,9 +83,11 @@ public final class BlockStore {
   Block allocate(long index) {
     ByteBuffer memory = free.pollFirst();
     if (memory == null) {
-      ByteBuffer slab = ByteBuffer.allocateDirect(SLAB_BLOCKS * Block.SIZE);
+      long blocks = Math.min(usedBlocks.get(), budgetBlocks - usedBlocks.get());
+      blocks = Math.max(MIN_SLAB_BLOCKS, Math.min(blocks, MAX_SLAB_BLOCKS));
+      ByteBuffer slab = ByteBuffer.allocateDirect((int) blocks * Block.SIZE);
       memory = slab.slice(0, Block.SIZE);
-      for (int i = 1; i < SLAB_BLOCKS; i++) {
+      for (int i = 1; i < blocks; i++) {
         free.addLast(slab.slice(i * Block.SIZE, Block.SIZE));
       }
     }

@@ -35,14 +35,16 @@ class ReadAheadTest {
 
   @Test
   void aWindowShrinksWhileTransfersQueueAndGrowsBack() {
-    Window window = new Window(16 * MIB, Duration.ofSeconds(1));
+    Window window = new Window(16 * MIB);
+    assertThat(after(window, Duration.ofMillis(200))).isEqualTo(4 * MIB);
+    assertThat(after(window, Duration.ofSeconds(3))).isEqualTo(MIB);
+    assertThat(after(window, Duration.ofMillis(50))).isEqualTo(16 * MIB);
+  }
+
+  private static long after(Window window, Duration latency) {
     for (int i = 0; i < 20; i++) {
-      window.transferred(MIB, Duration.ofSeconds(2).toNanos());
+      window.transferred(MIB, latency.toNanos(), Duration.ofMillis(40).toNanos());
     }
-    assertThat(window.bytes()).isEqualTo(2 * MIB);
-    for (int i = 0; i < 20; i++) {
-      window.transferred(MIB, Duration.ofMillis(5).toNanos());
-    }
-    assertThat(window.bytes()).isEqualTo(16 * MIB);
+    return window.bytes();
   }
 }

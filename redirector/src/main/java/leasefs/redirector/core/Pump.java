@@ -221,7 +221,7 @@ final class Pump {
       if (end > range.start()) {
         file.data.delivered(new Range(range.start(), end), !writes.isStream());
         baseline.delivered(end);
-        volume.writeWindow.transferred(end - range.start(), System.nanoTime() - sentAt);
+        volume.transferred(volume.writeWindow, end - range.start(), sentAt);
         delivered++;
       }
       if (end < range.end()) {

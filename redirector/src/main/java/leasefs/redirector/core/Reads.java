@@ -117,7 +117,7 @@ final class Reads {
     Replies.when(
         () -> {
           int count = Objects.requireNonNullElse(Replies.value(read), 0);
-          file.volume.readWindow.transferred(count, System.nanoTime() - sentAt);
+          file.volume.transferred(file.volume.readWindow, count, sentAt);
           synchronized (file.node) {
             file.data.finishLoad(load, count);
             if (file.opens.isEmpty() && !file.gate.isHeld()) {

@@ -1,7 +1,6 @@
 package leasefs.redirector.core;
 
 import java.io.IOException;
-import java.time.Duration;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicLong;
@@ -21,12 +20,6 @@ import org.slf4j.LoggerFactory;
 /** The parts of one connected share, through which they find each other. */
 final class Volume {
   private static final Logger LOG = LoggerFactory.getLogger(Volume.class);
-
-  /** A read-ahead that takes longer than this is only queueing in front of other requests. */
-  private static final Duration READ_PATIENCE = Duration.ofMillis(500);
-
-  /** Keeps dirty data to what the link delivers well within a server's 35 s wait for a break. */
-  private static final Duration WRITE_PATIENCE = Duration.ofSeconds(2);
 
   final ConnectOptions connect;
   final ShareOptions options;
@@ -64,8 +57,8 @@ final class Volume {
     this.options = options;
     policy = new Policy(options);
     store = new BlockStore(options.cacheSize());
-    readWindow = new Window(store.aheadBudget() / 2, READ_PATIENCE);
-    writeWindow = new Window(store.dirtyBudget(), WRITE_PATIENCE);
+    readWindow = new Window(store.aheadBudget() / 2);
+    writeWindow = new Window(store.dirtyBudget());
     journal = new Journal(options.stateFolder(), connect.address());
     link = new Link(connect, trace);
     files = new Registry(this);
@@ -77,6 +70,11 @@ final class Volume {
   /** A number above 0 that is never given again. */
   long nextNumber() {
     return numbers.incrementAndGet();
+  }
+
+  /** Tells a window how long a transfer took. */
+  void transferred(Window window, long count, long sentAt) {
+    window.transferred(count, System.nanoTime() - sentAt, link.latest().info().roundTripNanos());
   }
 
   /** Turns a path below the mounted folder into one below the share's root. */
