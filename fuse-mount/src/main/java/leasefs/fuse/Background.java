@@ -1,7 +1,8 @@
 package leasefs.fuse;
 
+import java.util.ArrayDeque;
+import java.util.Queue;
 import java.util.concurrent.Executor;
-import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.SynchronousQueue;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
@@ -22,18 +23,47 @@ final class Background {
 
   private Background() {}
 
-  /** Runs at most so many tasks at once, and queues the rest. */
+  /**
+   * Runs at most so many tasks at once, and queues the rest. A pool of that size would start a new
+   * thread for each task, even beside idle ones.
+   */
   static Executor atMost(int threads) {
-    ThreadPoolExecutor pool =
-        new ThreadPoolExecutor(
-            threads,
-            threads,
-            IDLE_SECONDS,
-            TimeUnit.SECONDS,
-            new LinkedBlockingQueue<>(),
-            Background::daemon);
-    pool.allowCoreThreadTimeOut(true);
-    return pool;
+    return new Limited(threads);
+  }
+
+  private static final class Limited implements Executor {
+    private final Queue<Runnable> waiting = new ArrayDeque<>();
+    private int room;
+
+    Limited(int room) {
+      this.room = room;
+    }
+
+    @Override
+    public synchronized void execute(Runnable task) {
+      waiting.add(task);
+      startNext();
+    }
+
+    private synchronized void finished() {
+      room++;
+      startNext();
+    }
+
+    private void startNext() {
+      Runnable task = room > 0 ? waiting.poll() : null;
+      if (task != null) {
+        THREADS.execute(
+            () -> {
+              try {
+                task.run();
+              } finally {
+                finished();
+              }
+            });
+        room--;
+      }
+    }
   }
 
   private static Thread daemon(Runnable work) {

@@ -78,7 +78,9 @@ public interface Share extends AutoCloseable {
 
   Trace trace();
 
-  /** Delivers all written data to the server's disk and closes every parked handle. */
+  /**
+   * Delivers all written data, flushes the files still held for writing, and closes parked ones.
+   */
   void sync() throws ShareException;
 
   /**

@@ -107,7 +107,7 @@ final class Lifecycle implements Link.Listener {
     volume.workers.run(volume.watch::start);
   }
 
-  /** Delivers all data to the server's disk, and closes the parked handles. */
+  /** Delivers all data, flushes the files that we hold for writing, and closes parked handles. */
   void sync() throws ShareException {
     volume.files.forEach(file -> file.writeBack.pump.hurry());
     List<ShareException> failures = new ArrayList<>();

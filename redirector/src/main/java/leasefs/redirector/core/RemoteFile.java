@@ -45,7 +45,7 @@ final class RemoteFile {
   @Nullable Lapse lapse;
   long usedAt;
 
-  /** Counts the lapses during which another client changed it. */
+  /** Counts the lapses during which another client changed it, or may have. */
   int changedInLapses;
 
   /** Whether a scan opened it, and no program has since. */

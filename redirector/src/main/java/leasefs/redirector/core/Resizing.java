@@ -148,7 +148,7 @@ final class Resizing {
               if (earlier >= 0 && earlier != file.changedInLapses) {
                 throw new ShareException(
                     Errno.EIO,
-                    "another client changed "
+                    "another client may have changed "
                         + node.path()
                         + " while we could not reach the server");
               }

@@ -210,7 +210,10 @@ final class Restorer {
       if (file.handle() == null) {
         return;
       }
-      file.changedInLapses += changed ? 1 : 0;
+      // A change without bytes leaves nothing to tell a likely fit from another client's work.
+      Expected.Fit fit = fit(file.writeBack.baseline.expected(), info, connection.info());
+      file.changedInLapses +=
+          changed || (fit != Expected.Fit.EXACT && !(reclaimed && alone)) ? 1 : 0;
       String meanwhile = " while we could not reach the server";
       String conflict = "another client " + (changed ? "changed it" : "opened it to write");
       if (file.writeBack.isUnsent() && (inDoubt || !locked)) {

@@ -17,15 +17,11 @@ final class Workers {
   private static final Logger LOG = LoggerFactory.getLogger(Workers.class);
   private static final int IDLE_SECONDS = 10;
 
-  /** Reopening many files at once is quicker than in turn, but needs no thread for each. */
-  private static final int CHORE_THREADS = 8;
-
   /** Unbounded, so that one slow break never delays another. A file has few tasks at a time. */
   private final ThreadPoolExecutor urgent =
       pool("worker", 0, Integer.MAX_VALUE, new SynchronousQueue<>());
 
-  private final ThreadPoolExecutor chores =
-      pool("chore", CHORE_THREADS, CHORE_THREADS, new LinkedBlockingQueue<>());
+  private final ThreadPoolExecutor chores = pool("chore", 1, 1, new LinkedBlockingQueue<>());
   private final ScheduledThreadPoolExecutor timer =
       new ScheduledThreadPoolExecutor(1, named("timer"), new ThreadPoolExecutor.DiscardPolicy());
 
@@ -34,7 +30,7 @@ final class Workers {
     urgent.execute(logged(task));
   }
 
-  /** Runs a task when a thread is free. It may block. */
+  /** Runs a task after those that were queued before it. It may block. */
   void queue(Runnable task) {
     chores.execute(logged(task));
   }
