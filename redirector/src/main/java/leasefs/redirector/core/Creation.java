@@ -41,6 +41,7 @@ final class Creation {
   Descriptor file(Call call, Place place, OpenMode mode, boolean exclusive, boolean readOnly)
       throws ShareException {
     Tag tag = new Tag();
+    boolean unanswered = false;
     for (int tries = 1; ; tries++) {
       boolean ours;
       try {
@@ -49,6 +50,7 @@ final class Creation {
         if (!Replies.is(e, NtStatus.OBJECT_NAME_COLLISION)) {
           throw explain(e, place);
         }
+        unanswered |= call.isRepeated();
         ours = exclusive && tag.isOn(call, place);
         if (exclusive && !ours) {
           throw e;
@@ -57,6 +59,10 @@ final class Creation {
       RemoteNode existing = lookups.ask(call, place).node();
       try {
         if (existing != null) {
+          if (unanswered && mode.truncate() && existing.snapshot().size() > 0) {
+            // We may have made it, and then its bytes came after our call took effect.
+            throw new Resizing.InDoubt(existing);
+          }
           Descriptor open = opens.open(call, existing, mode);
           setReadOnly(existing, ours && readOnly && open.writes);
           return open;

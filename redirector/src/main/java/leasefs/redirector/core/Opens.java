@@ -6,10 +6,7 @@ import leasefs.redirector.Errno;
 import leasefs.redirector.Node;
 import leasefs.redirector.OpenMode;
 import leasefs.redirector.ShareException;
-import leasefs.redirector.wire.Connection;
 import leasefs.redirector.wire.HandleId;
-import leasefs.redirector.wire.Request;
-import leasefs.redirector.wire.Requests;
 import org.jspecify.annotations.Nullable;
 
 /** Opens files for programs: silently where the handle right allows it. */
@@ -44,8 +41,8 @@ final class Opens {
       scan.opened(file, false);
     }
     try {
-      if (truncation != null && !truncation.done) {
-        new Resizing(file).truncate(call, 0);
+      if (truncation != null) {
+        truncation.complete(call);
       }
       return open;
     } catch (ShareException e) {
@@ -99,7 +96,7 @@ final class Opens {
         file.parking.unguardUnlessBreakable(call);
       }
       if (truncation != null) {
-        truncation.finish(call);
+        truncation.await(call);
       }
       synchronized (node) {
         stale = node.meta.knownAt < start && !isBeyondDoubt(file);
@@ -154,51 +151,5 @@ final class Opens {
 
   static boolean isSmall(RemoteNode node) {
     return node.snapshot().size() <= SMALL_FILE;
-  }
-
-  /** Empties a file in the same compound as its first open. */
-  private static final class Truncation implements Handles.Sender {
-    private final RemoteFile file;
-    private final long time = Metadata.now();
-    private @Nullable Request<Boolean> resize;
-    private @Nullable Request<Boolean> stamp;
-    boolean done;
-
-    Truncation(RemoteFile file) {
-      this.file = file;
-    }
-
-    @Override
-    public void send(Opening opening, Connection connection) {
-      resize = null;
-      if (!opening.isByOnlyName()) {
-        // The name may have passed to another file, which the program did not ask to empty.
-        opening.send();
-        return;
-      }
-      resize = Requests.setSize(HandleId.PREVIOUS, 0);
-      stamp = Requests.setBasic(HandleId.PREVIOUS, null, null, time, null);
-      opening.send(resize, stamp);
-    }
-
-    void finish(Call call) throws ShareException {
-      if (resize == null || stamp == null) {
-        return;
-      }
-      Resizing resizing = new Resizing(file);
-      try {
-        call.result(resize.reply());
-        resizing.stamped(call, stamp, time);
-        synchronized (file.node) {
-          resizing.resized(0);
-        }
-        done = true;
-      } catch (ShareException e) {
-        // It is tried again by itself, and fails there if it must.
-        synchronized (file.node) {
-          file.surrender();
-        }
-      }
-    }
   }
 }

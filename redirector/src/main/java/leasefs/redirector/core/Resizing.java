@@ -4,6 +4,7 @@ import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Function;
 import leasefs.cache.Range;
+import leasefs.redirector.Attributes;
 import leasefs.redirector.Errno;
 import leasefs.redirector.ShareException;
 import leasefs.redirector.wire.HandleId;
@@ -15,6 +16,19 @@ import leasefs.redirector.wire.StatusException;
 final class Resizing {
   /** The most that servers copy for one request ([MS-SMB2] 3.3.3). */
   private static final long MAX_COPY = 16L << 20;
+
+  /** A change had no reply, and repeating it might undo another client's work. */
+  static final class InDoubt extends ShareException {
+    private static final long serialVersionUID = 1L;
+
+    InDoubt(RemoteNode node) {
+      super(
+          Errno.EIO,
+          "another client may have changed "
+              + node.path()
+              + " while we could not reach the server");
+    }
+  }
 
   private final RemoteFile file;
   private final RemoteNode node;
@@ -33,6 +47,10 @@ final class Resizing {
         }
       }
       resize(call, size);
+    } catch (InDoubt e) {
+      if (askServer(call).size() != size) {
+        throw e;
+      }
     }
   }
 
@@ -41,6 +59,10 @@ final class Resizing {
     try (Pass pass = file.writeBack.exclusively(call)) {
       if (size > node.snapshot().size()) {
         resize(call, size);
+      }
+    } catch (InDoubt e) {
+      if (askServer(call).size() < size) {
+        throw e;
       }
     }
   }
@@ -106,10 +128,17 @@ final class Resizing {
     file.writeBack.baseline.resized(size);
   }
 
+  /** The attributes of an open file as the server has them now. */
+  @CanIgnoreReturnValue
+  Attributes askServer(Call call) throws ShareException {
+    file.writeBack.drain(call);
+    file.handles.refresh(call);
+    return node.snapshot();
+  }
+
   private void refreshUnlessAlone(Call call) throws ShareException {
     if (!node.isCached()) {
-      file.writeBack.drain(call);
-      file.handles.refresh(call);
+      askServer(call);
     }
   }
 
@@ -146,11 +175,7 @@ final class Resizing {
             synchronized (node) {
               int earlier = changesWhenSent.getAndSet(file.changedInLapses);
               if (earlier >= 0 && earlier != file.changedInLapses) {
-                throw new ShareException(
-                    Errno.EIO,
-                    "another client may have changed "
-                        + node.path()
-                        + " while we could not reach the server");
+                throw new InDoubt(node);
               }
               file.writeBack.baseline.sending(leastSize, mostSize, time);
               file.writeBack.pump.active();

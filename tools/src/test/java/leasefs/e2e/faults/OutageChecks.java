@@ -217,6 +217,55 @@ abstract class OutageChecks extends OneMount {
     assertThat(rig.onServer(name)).hasContent(written ? "their text" : "0123");
   }
 
+  @Test
+  void aTruncateThatTheServerDiedInIsDone() {
+    openWith("0123456789");
+    rig.relay().refuse();
+    Trap trap = rig.relay().before(Relay.request(SET_INFO), Fault.CUT);
+    user.begin("ftruncate(f, 4)");
+    trap.await();
+    // What a server leaves that cut the file, but did not get to set our time.
+    Unchecked.run(() -> Files.writeString(rig.onServer(name), "0123"));
+    Outage.KILLED_SERVER.begin(rig);
+    rig.relay().restore();
+    assertThat(user.result()).as(mount.log()).isEqualTo(User.OK);
+    assertThat(user.call("pread(f, 9, 0)")).isEqualTo("0123");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"request lost", "reply lost", "written since"})
+  void anOpenThatTruncatesIsRepeatedUnlessAnotherClientHasWrittenSince(String course) {
+    rig.other().put(name, "0123456789");
+    Eventually.passes(() -> assertThat(mount.path(name)).hasSize(10));
+    rig.relay().refuse();
+    Trap trap =
+        course.equals("request lost")
+            ? rig.relay().before(changeOf(SET_INFO, name), Fault.CUT)
+            : rig.relay().after(changeOf(SET_INFO, name), Fault.CUT);
+    assertEmptiesUnlessWritten(trap, course.equals("written since"));
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void aCreateWhoseReplyWasLostSparesWhatAnotherClientHasWrittenSince(boolean written) {
+    rig.relay().refuse();
+    Predicate<Frame> create = frame -> frame.has(m -> m.isRequest(CREATE) && m.file().equals(name));
+    // A lookup closes what it opens.
+    Trap trap = rig.relay().after(create.and(Relay.request(Command.CLOSE).negate()), Fault.CUT);
+    assertEmptiesUnlessWritten(trap, written);
+  }
+
+  private void assertEmptiesUnlessWritten(Trap outage, boolean written) {
+    user.begin("close(open('" + name + "', O_WRONLY | O_CREAT | O_TRUNC))");
+    outage.await();
+    if (written) {
+      rig.other().overwrite(name, "their text");
+    }
+    rig.relay().restore();
+    assertThat(user.result()).as(mount.log()).isEqualTo(written ? "EIO" : User.OK);
+    assertThat(rig.onServer(name)).hasContent(written ? "their text" : "");
+  }
+
   private void assertFailsForGoodAndSaves(String text) {
     for (String call : List.of("fsync(f)", "pwrite(f, b'more', 0)", "fsync(f)", "close(f)")) {
       assertThat(user.call(call)).as(call).isEqualTo("EIO");
