@@ -1,5 +1,6 @@
 package leasefs.redirector.core;
 
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import java.time.Duration;
 import java.util.concurrent.TimeUnit;
 import leasefs.redirector.Printable;
@@ -151,16 +152,34 @@ final class Breaks {
     } catch (ShareException tooSlow) {
       // The handle is closed below.
     }
-    synchronized (node) {
-      if (file.parking.isInTheWay()) {
-        file.closeHandle();
-        file.parking.settle();
+    try {
+      // A break of the handle right alone leaves the write right, and so the data of a lazy close.
+      while (!closeIfInTheWay(false)) {
+        file.writeBack.drain(Call.of(volume));
       }
+    } catch (ShareException e) {
+      LOG.warn("cannot deliver {} for a break: {}", node, Printable.of(e.toString()));
+      closeIfInTheWay(true);
     }
     try {
       file.handles.awaitClose(Call.of(volume));
     } catch (ShareException absent) {
       // Nobody is left to hear the acknowledgement either.
+    }
+  }
+
+  /** Returns false if unsent data keeps the handle open. */
+  @CanIgnoreReturnValue
+  private boolean closeIfInTheWay(boolean despiteData) {
+    synchronized (node) {
+      if (file.parking.isInTheWay()) {
+        if (!despiteData && file.opens.isEmpty() && file.writeBack.isUnsent()) {
+          return false;
+        }
+        file.closeHandle();
+        file.parking.settle();
+      }
+      return true;
     }
   }
 

@@ -8,13 +8,17 @@ import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
+import java.time.Duration;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Random;
+import java.util.Set;
 import leasefs.fixtures.Command;
 import leasefs.fixtures.Eventually;
 import leasefs.fixtures.Fault;
+import leasefs.fixtures.HeldFile;
 import leasefs.fixtures.Mount;
+import leasefs.fixtures.OtherClient;
 import leasefs.fixtures.Program;
 import leasefs.fixtures.Relay;
 import leasefs.fixtures.Rig;
@@ -41,6 +45,22 @@ final class LazyCloseIT {
     assertThat(rig.other().getText("log")).isEqualTo(Program.of("seq", 0, 300).output());
     assertThat(rig.traffic("log").requests()).hasSizeLessThan(30);
     Eventually.passes(() -> assertThat(Stored.journal(mount)).isEmpty());
+  }
+
+  /** Such an open breaks only the handle right, and the data takes several round trips to send. */
+  @Test
+  void aClientThatSharesOnlyReadingWaitsForAllOfALazyClose() {
+    try (User user = new User(mount)) {
+      user.open("a");
+      rig.relay().delay(Duration.ofMillis(200));
+      user.must("([pwrite(f, b'x', 2 * i) for i in range(400)], close(f))");
+    }
+    Set<OtherClient.Access> read = Set.of(OtherClient.Access.READ);
+    try (HeldFile theirs = rig.other().open("a", read, read)) {
+      assertThat(theirs.readAll()).asString(US_ASCII).isEqualTo("x\0".repeat(399) + "x");
+    }
+    assertThat(Stored.journal(mount)).isEmpty();
+    assertThat(Stored.of(mount, "a")).isEmpty();
   }
 
   @Test
