@@ -19,6 +19,7 @@ import leasefs.redirector.wire.LinkLostException;
 import leasefs.redirector.wire.NtStatus;
 import leasefs.redirector.wire.Request;
 import leasefs.redirector.wire.Requests;
+import leasefs.redirector.wire.StatusException;
 import org.jspecify.annotations.Nullable;
 
 /** Sends a file's unsent data, many requests at a time. Each reply drives it on; it never waits. */
@@ -42,6 +43,7 @@ final class Pump {
   private boolean flushWanted;
   private boolean running;
   private long delivered;
+  private long transfers;
   private long lastActiveAt;
 
   Pump(RemoteFile file, Stamp stamp, Baseline baseline, LazyClose lazy, Salvage salvage) {
@@ -130,6 +132,7 @@ final class Pump {
     private final Handle handle;
     private final @Nullable Slices bytes;
     private final long sentAt = System.nanoTime();
+    private final long number = ++transfers;
     private final long time;
     private final boolean compounded;
     private final @Nullable Request<Integer> write;
@@ -194,8 +197,11 @@ final class Pump {
         if (whole) {
           endStamp();
         }
-        if (whole && flush != null && Replies.value(flush) != null && isIdle()) {
-          node.unsynced = false;
+        if (whole
+            && Objects.equals(written, write)
+            && flush != null
+            && Replies.failure(stamping) == null) {
+          endFlush(Replies.failure(flush));
         }
         salvage.startIfIdle();
         run();
@@ -260,6 +266,15 @@ final class Pump {
         if (failure == null && !stamp.isPending()) {
           baseline.settled(time);
         }
+      }
+    }
+
+    /** A server tells of a failed flush only once, so the next one would hide it. */
+    private void endFlush(@Nullable ShareException failure) {
+      if (failure == null) {
+        node.unsynced &= number != transfers;
+      } else if (failure instanceof StatusException && !Replies.is(failure, NtStatus.FILE_CLOSED)) {
+        salvage.report(failure, false);
       }
     }
 

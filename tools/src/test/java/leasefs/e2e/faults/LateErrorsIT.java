@@ -2,6 +2,7 @@ package leasefs.e2e.faults;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.Stream;
 import leasefs.fixtures.Command;
 import leasefs.fixtures.HeldFile;
@@ -62,6 +63,18 @@ final class LateErrorsIT extends OneMount {
     assertThat(user.call("fsync(f)")).isEqualTo(errno);
     user.must("close(f)");
     assertThat(rig.onServer(name)).hasContent("more");
+  }
+
+  /** A server tells of a failed flush once, so a second one proves nothing. */
+  @Test
+  void aRefusedFlushFailsTheFsync() {
+    user.open(name);
+    AtomicBoolean refused =
+        Replies.editOnce(
+            rig.relay(), Relay.reply(Command.FLUSH), Replies.lastStatus(NtStatus.DISK_FULL));
+    assertThat(user.call("(write(f, b'ours'), fsync(f))")).isEqualTo("ENOSPC");
+    assertThat(refused).isTrue();
+    user.must("(pwrite(f, b'ours', 0), fsync(f))");
   }
 
   @Test

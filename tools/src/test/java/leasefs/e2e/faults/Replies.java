@@ -17,6 +17,7 @@ import leasefs.fixtures.Relay;
 final class Replies {
   // Offsets in a frame, by [MS-SMB2] 2.2.1
   static final int STATUS = Frame.PREFIX + 8;
+  static final int NEXT = Frame.PREFIX + 20;
   static final int BODY = Frame.PREFIX + 64;
 
   private Replies() {}
@@ -67,5 +68,16 @@ final class Replies {
 
   static Consumer<ByteBuffer> status(int status) {
     return frame -> frame.putInt(STATUS, status);
+  }
+
+  /** Sets the status of a compound's last part. */
+  static Consumer<ByteBuffer> lastStatus(int status) {
+    return frame -> {
+      int at = 0;
+      while (frame.getInt(at + NEXT) != 0) {
+        at += frame.getInt(at + NEXT);
+      }
+      frame.putInt(at + STATUS, status);
+    };
   }
 }
