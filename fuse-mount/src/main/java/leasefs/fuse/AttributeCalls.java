@@ -8,6 +8,7 @@ import leasefs.redirector.Attributes;
 import leasefs.redirector.Changes;
 import leasefs.redirector.Errno;
 import leasefs.redirector.Node;
+import leasefs.redirector.OpenFile;
 import leasefs.redirector.Share;
 import leasefs.redirector.ShareException;
 import leasefs.redirector.Space;
@@ -32,8 +33,10 @@ final class AttributeCalls {
   private final Mounted mounted;
   private final Share share;
   private final Stat stat;
+  private final Handles<FileHandle> handles;
 
-  AttributeCalls(Mounted mounted) {
+  AttributeCalls(Mounted mounted, Handles<FileHandle> handles) {
+    this.handles = handles;
     this.mounted = mounted;
     this.share = mounted.share();
     this.stat = new Stat(mounted.options());
@@ -59,7 +62,7 @@ final class AttributeCalls {
     reply(request, inode, attributes);
   }
 
-  /** (node, stat, which fields) */
+  /** (node, stat, which fields, info or null) */
   void set(Request request) throws ShareException {
     Inode inode = mounted.inodes().get(request, 1);
     long wanted = request.word(2);
@@ -68,11 +71,17 @@ final class AttributeCalls {
         || (has(fields, SET_GID) && Stat.gid(wanted) != mounted.options().gid())) {
       throw new ShareException(Errno.EPERM, "all files belong to the mount's owner");
     }
-    Changes changes = changes(inode.node, wanted, fields);
-    reply(
-        request,
-        inode,
-        changes == null ? share.attributes(inode.node) : share.change(inode.node, changes));
+    OpenFile open =
+        has(fields, SET_SIZE) && request.word(4) != 0 ? handles.get(request.info(4)).file : null;
+    if (open != null) {
+      open.truncate(Stat.size(wanted));
+    }
+    Changes changes = changes(inode.node, wanted, fields, open != null);
+    if (changes != null) {
+      reply(request, inode, share.change(inode.node, changes));
+    } else {
+      reply(request, inode, open == null ? share.attributes(inode.node) : open.file().attributes());
+    }
   }
 
   /** (node, mask) */
@@ -104,11 +113,12 @@ final class AttributeCalls {
   }
 
   /** What the share must change, or null for nothing. */
-  private static @Nullable Changes changes(Node node, long wanted, int fields) {
-    boolean size = has(fields, SET_SIZE);
+  private static @Nullable Changes changes(Node node, long wanted, int fields, boolean resized) {
+    boolean size = has(fields, SET_SIZE) && !resized;
     boolean accessed = has(fields, SET_ACCESSED);
     // A new size moves the time anyway, and a time that is set would stick.
-    boolean modified = has(fields, SET_MODIFIED) && !(size && has(fields, MODIFIED_NOW));
+    boolean modified =
+        has(fields, SET_MODIFIED) && !(has(fields, SET_SIZE) && has(fields, MODIFIED_NOW));
     boolean mode = has(fields, SET_MODE) && node.kind() == Node.Kind.FILE;
     if (!size && !accessed && !modified && !mode) {
       return null;

@@ -43,7 +43,7 @@ final class Dispatcher {
     inodes = mounted.inodes();
     Entries entries = new Entries(mounted);
     Handles<FileHandle> files = new Handles<>();
-    attributes = new AttributeCalls(mounted);
+    attributes = new AttributeCalls(mounted, files);
     names = new NameCalls(mounted, entries);
     folders = new FolderCalls(mounted, entries);
     opens = new OpenCalls(mounted, entries, files);

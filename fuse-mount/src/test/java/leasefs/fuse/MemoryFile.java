@@ -69,6 +69,13 @@ final class MemoryFile implements OpenFile {
   }
 
   @Override
+  public void truncate(long size) {
+    synchronized (share) {
+      node.resize(size);
+    }
+  }
+
+  @Override
   public void extend(long size) {
     synchronized (share) {
       node.resize(Math.max(node.size, size));

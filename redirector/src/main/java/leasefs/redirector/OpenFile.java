@@ -33,6 +33,9 @@ public interface OpenFile extends AutoCloseable {
   /** What fsync(2) promises: returns once the server has the data on its disk. */
   void sync() throws ShareException;
 
+  /** Cuts or extends the file to {@code size} bytes. */
+  void truncate(long size) throws ShareException;
+
   /** Makes the file at least {@code size} bytes long. */
   void extend(long size) throws ShareException;
 

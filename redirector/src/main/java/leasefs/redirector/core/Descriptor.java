@@ -10,10 +10,13 @@ import leasefs.redirector.Errno;
 import leasefs.redirector.FileLock;
 import leasefs.redirector.OpenFile;
 import leasefs.redirector.ShareException;
+import leasefs.redirector.wire.NtStatus;
 import org.jspecify.annotations.Nullable;
 
 /** One open of a file by a program, and the failures that it has yet to hear of. */
 final class Descriptor implements OpenFile {
+  private static final int ZEROS_AT_ONCE = 1 << 20;
+
   final long number;
   final boolean writes;
 
@@ -76,12 +79,20 @@ final class Descriptor implements OpenFile {
   }
 
   void checkWrite() throws ShareException {
+    checkIntact();
+    if (failure != null && !writeWasTold) {
+      writeWasTold = true;
+      throw failure;
+    }
+  }
+
+  /** Fails unless it may change the file. A conflict or a lost lock ends that for good. */
+  void checkIntact() throws ShareException {
     checkRead();
     if (!writes) {
       throw new ShareException(Errno.EBADF, node.path() + " is not open for writing");
     }
-    if (failure != null && (failedForGood || !writeWasTold)) {
-      writeWasTold = true;
+    if (failure != null && failedForGood) {
       throw failure;
     }
   }
@@ -171,6 +182,12 @@ final class Descriptor implements OpenFile {
     }
   }
 
+  /** A late error does not stop it, since this is how a program makes room or rolls back. */
+  @Override
+  public void truncate(long size) throws ShareException {
+    new Resizing(file, this).truncate(Call.of(volume), range(0, size).end());
+  }
+
   @Override
   public void extend(long size) throws ShareException {
     resizing().extend(Call.of(volume), range(0, size).end());
@@ -178,7 +195,20 @@ final class Descriptor implements OpenFile {
 
   @Override
   public void punch(long offset, long length) throws ShareException {
-    resizing().punch(Call.of(volume), range(offset, length));
+    Range range = range(offset, length);
+    try {
+      resizing().punch(Call.of(volume), range);
+    } catch (ShareException e) {
+      if (!Replies.is(e, NtStatus.FILE_LOCK_CONFLICT)) {
+        throw e;
+      }
+      // A write gets past our own shared locks.
+      long end = Math.min(range.end(), new Resizing(file).askServer(Call.of(volume)).size());
+      ByteBuffer zeros = ByteBuffer.allocate(ZEROS_AT_ONCE);
+      for (long at = offset; at < end; at += ZEROS_AT_ONCE) {
+        write(at, zeros.clear().limit((int) Math.min(ZEROS_AT_ONCE, end - at)));
+      }
+    }
   }
 
   @Override
@@ -193,7 +223,7 @@ final class Descriptor implements OpenFile {
     synchronized (node) {
       checkWrite();
     }
-    return new Resizing(file);
+    return new Resizing(file, this);
   }
 
   @Override

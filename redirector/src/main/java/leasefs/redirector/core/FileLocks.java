@@ -45,6 +45,9 @@ final class FileLocks {
   private final Volume volume;
   private LockTable table = LockTable.EMPTY;
 
+  /** How many locks are in the table while the cache above may still hold older data. */
+  private int dropsDue;
+
   FileLocks(RemoteFile file) {
     this.file = file;
     this.node = file.node;
@@ -62,10 +65,20 @@ final class FileLocks {
    * Changes the table, and the server's locks with it. Data is published before an exclusive lock
    * ends, and caches are dropped after a lock is taken.
    *
-   * @param commit asked last, under the monitor; if it refuses, the edit is undone
+   * @param commit asked under the monitor, as the table changes; if it refuses, the edit is undone
    */
   @CanIgnoreReturnValue
   Result edit(Call call, Edit edit, BooleanSupplier commit) throws ShareException {
+    Drop drop = new Drop();
+    try {
+      return edit(call, edit, commit, drop);
+    } finally {
+      drop.perform();
+    }
+  }
+
+  private Result edit(Call call, Edit edit, BooleanSupplier commit, Drop drop)
+      throws ShareException {
     while (true) {
       boolean publish;
       synchronized (node) {
@@ -76,6 +89,7 @@ final class FileLocks {
         if (isLocal() || (next.locks().equals(table.locks()) && !waiters.hasGrants())) {
           volume.counters.requestsSaved.increment();
           setTable(commit.getAsBoolean() ? next : table);
+          drop.dueIf(dropsDue > 0);
           return Result.DONE;
         }
         publish = file.hasWriters() && !table.isEmpty();
@@ -89,7 +103,7 @@ final class FileLocks {
               .using(
                   call,
                   Handles.Need.UNGUARDED,
-                  handle -> Optional.ofNullable(editOnServer(call, handle, edit, commit)))
+                  handle -> Optional.ofNullable(editOnServer(call, handle, edit, commit, drop)))
               .orElse(null);
       if (result != null) {
         return result;
@@ -106,7 +120,8 @@ final class FileLocks {
   }
 
   /** Returns null if it must be tried again. */
-  private @Nullable Result editOnServer(Call call, Handle handle, Edit edit, BooleanSupplier commit)
+  private @Nullable Result editOnServer(
+      Call call, Handle handle, Edit edit, BooleanSupplier commit, Drop drop)
       throws ShareException {
     try (Pass pass = gate.enter(call)) {
       LockTable before;
@@ -125,9 +140,6 @@ final class FileLocks {
       boolean committed = false;
       try {
         granted = reconcile(handle, next);
-        if (granted && takesMore(before, next)) {
-          dropCaches();
-        }
         synchronized (node) {
           if (!handle.equals(file.ready())) {
             server.doubt();
@@ -136,6 +148,13 @@ final class FileLocks {
           }
           committed = granted && commit.getAsBoolean();
           setTable(committed ? next : table);
+          // The break for another client's last write may still be on its way.
+          boolean suspect = committed && takesMore(before, next) && !file.rights().write();
+          if (suspect) {
+            file.surrender();
+            node.expire();
+          }
+          drop.dueIf(suspect || (committed && dropsDue > 0));
         }
       } finally {
         if (!committed && handle.connection().isAlive()) {
@@ -152,16 +171,30 @@ final class FileLocks {
     return next.locks().stream().anyMatch(lock -> !held.covers(lock.range()));
   }
 
-  /** The break for another client's last write may still be on its way. */
-  private void dropCaches() {
-    synchronized (node) {
-      if (file.rights().write()) {
-        return;
-      }
-      file.surrender();
-      node.expire();
+  /**
+   * Has the cache above drop its data before an edit returns. That waits for the file's reads and
+   * writes, which may need the lock gate, so it comes after the gate is left.
+   */
+  private final class Drop {
+    private boolean due;
+
+    /** Called at most once, under the monitor. */
+    void dueIf(boolean stale) {
+      due = stale;
+      dropsDue += stale ? 1 : 0;
     }
-    volume.listener.dropData(node);
+
+    void perform() {
+      if (due) {
+        try {
+          volume.listener.dropData(node);
+        } finally {
+          synchronized (node) {
+            dropsDue--;
+          }
+        }
+      }
+    }
   }
 
   /** Sends the locks that were kept locally under the write right. */
@@ -199,7 +232,8 @@ final class FileLocks {
   Request<Integer> writePastOwn(Handle handle, Slices bytes, Request<Integer> refused) {
     Call call = Call.steady(volume);
     try (Pass pass = gate.enter(call)) {
-      waiters.absorbGrants();
+      // This moves the shared locks of an earlier handle to the one that can release them.
+      reconcileOrLose(handle);
       Request<Integer> write = server.writePast(call, handle, bytes);
       reconcileOrLose(handle);
       return write;

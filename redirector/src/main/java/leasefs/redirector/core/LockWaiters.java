@@ -35,10 +35,28 @@ final class LockWaiters {
   private boolean due;
   private boolean polling;
 
-  private static final class Waiter {
+  /** A wait that cannot be cancelled once its lock is in the table. */
+  private final class Outcome extends CompletableFuture<@Nullable Void> {
+    private boolean claimed;
+
+    /** The caller holds the monitor. */
+    boolean claim() {
+      claimed = !isDone();
+      return claimed;
+    }
+
+    @Override
+    public boolean cancel(boolean interrupt) {
+      synchronized (node) {
+        return !claimed && super.cancel(interrupt);
+      }
+    }
+  }
+
+  private final class Waiter {
     final Descriptor open;
     final LockTable.Held lock;
-    final CompletableFuture<@Nullable Void> outcome = new CompletableFuture<>();
+    final Outcome outcome = new Outcome();
 
     /** Withdraws the request that waits at the server, if there is one. */
     @Nullable Runnable withdraw;
@@ -135,9 +153,10 @@ final class LockWaiters {
       try {
         waiter.open.checkRead();
         FileLocks.Result result =
-            file.locks.edit(
-                Call.of(file.volume), taking(waiter.lock), () -> waiter.outcome.complete(null));
-        if (result == FileLocks.Result.BLOCKED_BY_ANOTHER_CLIENT) {
+            file.locks.edit(Call.of(file.volume), taking(waiter.lock), waiter.outcome::claim);
+        if (result == FileLocks.Result.DONE) {
+          waiter.outcome.complete(null);
+        } else if (result == FileLocks.Result.BLOCKED_BY_ANOTHER_CLIENT) {
           waitAtServer(waiter);
         }
       } catch (ShareException e) {

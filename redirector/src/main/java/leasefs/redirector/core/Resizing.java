@@ -11,6 +11,7 @@ import leasefs.redirector.wire.HandleId;
 import leasefs.redirector.wire.Request;
 import leasefs.redirector.wire.Requests;
 import leasefs.redirector.wire.StatusException;
+import org.jspecify.annotations.Nullable;
 
 /** Changes of a file's content that the server makes: its size, holes, and copies. */
 final class Resizing {
@@ -32,15 +33,23 @@ final class Resizing {
 
   private final RemoteFile file;
   private final RemoteNode node;
+  private final @Nullable Descriptor through;
 
   Resizing(RemoteFile file) {
+    this(file, null);
+  }
+
+  /** For changes through an open, which may lose its right to them while they wait. */
+  Resizing(RemoteFile file, @Nullable Descriptor through) {
     this.file = file;
+    this.through = through;
     this.node = file.node;
   }
 
   void truncate(Call call, long size) throws ShareException {
     try (Pass pass = file.writeBack.exclusively(call)) {
       synchronized (node) {
+        checkIntact();
         if (file.rights().write() && size == node.meta.size) {
           file.writeBack.touch();
           return;
@@ -142,6 +151,12 @@ final class Resizing {
     }
   }
 
+  private void checkIntact() throws ShareException {
+    if (through != null) {
+      through.checkIntact();
+    }
+  }
+
   private void resize(Call call, long size) throws ShareException {
     change(call, size, size, false, id -> Requests.setSize(id, size));
     synchronized (node) {
@@ -173,6 +188,7 @@ final class Resizing {
             Request<T> change = request.apply(handle.id());
             Request<Boolean> stamp = Requests.setBasic(HandleId.PREVIOUS, null, null, time, null);
             synchronized (node) {
+              checkIntact();
               int earlier = changesWhenSent.getAndSet(file.changedInLapses);
               if (earlier >= 0 && earlier != file.changedInLapses) {
                 throw new InDoubt(node);

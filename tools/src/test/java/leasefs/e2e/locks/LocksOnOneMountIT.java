@@ -92,9 +92,37 @@ class LocksOnOneMountIT extends OnShare implements LockChecks {
             b.run("os.pwrite(f, b'b', 0); os.fsync(f); os.ftruncate(f, 4)");
             a.run("os.pwrite(f, b'a', 1); os.fsync(f)");
             b.expect("os.link('file', 'link'); get('file'), get('link')", "('ba23', 'ba23')");
+            b.run("c('fallocate', f, 3, ctypes.c_int64(2), ctypes.c_int64(9))");
+            a.expect("os.pread(f, 9, 0)", "b'ba\\x00\\x00'");
             assertThat(other.tryLock(0, 1, true)).isFalse();
           }
         });
+  }
+
+  @Test
+  void aSharedLockThatWasTakenBeforeAnyWriterCameStaysAdvisory() {
+    python("put('file', '0123456789')");
+    try (HeldFile other = rig.other().open(remote("file"));
+        Python reader = new Python(here())) {
+      reader.expect("f = opened('file', O_RDONLY); lock(f, SHARED)", "ok");
+      python("f = opened('file'); os.pwrite(f, b'x', 0); os.fsync(f)");
+      assertThat(onServer("file")).hasContent("x123456789");
+      assertThat(other.tryLock(0, 1, true)).isFalse();
+    }
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"F_SETLK", "F_SETLKW"})
+  void aSharedLockCanBeTakenOverADirtyMapping(String command) {
+    python("put('file', '0123456789')");
+    try (HeldFile other = rig.other().open(remote("file"));
+        Python holder = new Python(here())) {
+      holder.run("f = opened('file'); m = mmap.mmap(f, 0); m[0:1] = b'x'");
+      holder.expect("lock(f, SHARED, 0, 0, fcntl." + command + ")", "ok");
+      holder.run("m.flush()");
+      assertThat(onServer("file")).hasContent("x123456789");
+      assertThat(other.tryLock(0, 1, true)).isFalse();
+    }
   }
 
   @Test
