@@ -102,6 +102,24 @@ final class Lifecycle implements Link.Listener {
   }
 
   @Override
+  public List<String> foldersForReclaim() {
+    List<String> folders = new ArrayList<>();
+    volume.files.forEach(
+        file -> {
+          Place place = file.node.lastPlace();
+          if (folders.isEmpty()
+              && place != null
+              && file.lapse != null
+              && file.lapse.lease().keyed
+              && file.lapse.reclaimableOn(volume.link.latest()) != null) {
+            folders.add(volume.onShare(""));
+            folders.add(volume.onShare(place.folder().path()));
+          }
+        });
+    return folders;
+  }
+
+  @Override
   public void restored() {
     volume.files.forEach(Restorer::restoreSoon);
     volume.workers.run(volume.watch::start);

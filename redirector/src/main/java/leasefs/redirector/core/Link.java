@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import java.time.Duration;
 import java.util.EnumSet;
+import java.util.List;
 import java.util.Set;
 import java.util.UUID;
 import java.util.concurrent.TimeUnit;
@@ -43,12 +44,15 @@ final class Link {
     /** Returns before a new connection is made. */
     void lost();
 
+    /** The folders on the share that may take a scratch file; none if no lease can be reclaimed. */
+    List<String> foldersForReclaim();
+
     void restored();
   }
 
-  private final UUID clientGuid = UUID.randomUUID();
   private final Trace trace;
   private ConnectOptions options;
+  private long lastSession;
   private volatile @Nullable Connection connection;
   private volatile boolean closed;
   private volatile String trouble = "";
@@ -64,7 +68,7 @@ final class Link {
 
   /** Makes the first connection, and keeps one from then on. */
   void start(Listener listener) throws ShareException {
-    connection = open(listener, 0);
+    connection = open(UUID.randomUUID(), new Relay(listener));
     Workers.named("link").newThread(Workers.logged(() -> keep(listener))).start();
   }
 
@@ -140,7 +144,7 @@ final class Link {
     while (!closed) {
       pause(pause, () -> false);
       try {
-        Connection fresh = open(listener, old.info().sessionId());
+        Connection fresh = openAgain(listener, old.clientGuid());
         earlierRequests.addAndGet(old.requests());
         reconnects.incrementAndGet();
         reconnectedAt = System.nanoTime();
@@ -166,10 +170,29 @@ final class Link {
     return pause;
   }
 
+  /** Keeps the client's GUID only to reclaim leases, and only if breaks still reach us under it. */
+  private Connection openAgain(Listener listener, UUID clientGuid) throws ShareException {
+    List<String> folders = listener.foldersForReclaim();
+    if (!folders.isEmpty()) {
+      Relay relay = new Relay(listener);
+      Connection same = open(clientGuid, relay);
+      if (relay.check.passes(same, folders)) {
+        return same;
+      }
+      boolean alive = same.isAlive();
+      same.close();
+      if (!alive) {
+        throw new ShareException(Errno.EHOSTDOWN, "the new connection did not last");
+      }
+      LOG.warn("breaks may still go to the lost connection, so files are opened anew");
+    }
+    return open(UUID.randomUUID(), new Relay(listener));
+  }
+
   /** No later connection may be protected less than this one. */
-  private Connection open(Listener listener, long previousSession) throws ShareException {
-    Connection fresh =
-        Connection.open(options, clientGuid, previousSession, new Relay(listener), trace);
+  private Connection open(UUID clientGuid, Relay relay) throws ShareException {
+    Connection fresh = Connection.open(options, clientGuid, lastSession, relay, trace);
+    lastSession = fresh.info().sessionId();
     Set<Dialect> dialects = EnumSet.copyOf(options.dialects());
     if (fresh.info().protection() != Protection.PLAIN) {
       // An older dialect signs and encrypts with weaker means.
@@ -203,6 +226,7 @@ final class Link {
 
   private final class Relay implements Events {
     private final Listener listener;
+    private final BreakCheck check = new BreakCheck();
 
     Relay(Listener listener) {
       this.listener = listener;
@@ -210,7 +234,9 @@ final class Link {
 
     @Override
     public void leaseBroken(LeaseBreak event) {
-      listener.leaseBroken(event);
+      if (!check.takes(event)) {
+        listener.leaseBroken(event);
+      }
     }
 
     @Override

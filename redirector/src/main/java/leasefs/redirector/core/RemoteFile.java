@@ -9,6 +9,7 @@ import leasefs.cache.FileData;
 import leasefs.redirector.Rights;
 import leasefs.redirector.ShareException;
 import leasefs.redirector.Status;
+import leasefs.redirector.wire.Connection;
 import leasefs.redirector.wire.FileInfo;
 import org.jspecify.annotations.Nullable;
 
@@ -26,7 +27,16 @@ final class RemoteFile {
    * @param reclaimable the lost handle, while the server may still keep it for us
    * @param hadWrite whether we held the write right until then
    */
-  record Lapse(@Nullable Handle reclaimable, Lease lease, boolean hadWrite) {}
+  record Lapse(@Nullable Handle reclaimable, Lease lease, boolean hadWrite) {
+    /** A lease can be reclaimed only under the client's GUID that it was granted to. */
+    @Nullable Handle reclaimableOn(Connection connection) {
+      return reclaimable != null
+              && (!lease.keyed
+                  || reclaimable.connection().clientGuid().equals(connection.clientGuid()))
+          ? reclaimable
+          : null;
+    }
+  }
 
   final Volume volume;
   final RemoteNode node;
@@ -191,7 +201,7 @@ final class RemoteFile {
     rights = next;
     if (gained) {
       startCaching(requireNonNull(info).size());
-      if (!writeBack.isPending()) {
+      if (!writeBack.isUnsent()) {
         node.meta.expiredAt = 0;
         node.adopt(info, askedAt, 0);
         node.meta.knownAt = System.nanoTime();

@@ -81,7 +81,7 @@ final class Restorer {
       long askedAt = System.nanoTime();
       Opened opened = reclaim(lapse);
       boolean reclaimed = opened != null;
-      boolean refused = !reclaimed && lapse.reclaimable() != null;
+      boolean refused = !reclaimed && lapse.reclaimableOn(connection) != null;
       boolean relied = !reclaimed && reliedOnBeingAlone(lapse);
       boolean otherWriter = (refused || relied) && hasOtherWriter(refused) && relied;
       opened = reclaimed ? opened : reopen(write);
@@ -98,7 +98,7 @@ final class Restorer {
   }
 
   private @Nullable Opened reclaim(RemoteFile.Lapse lapse) throws ShareException {
-    Handle lost = lapse.reclaimable();
+    Handle lost = lapse.reclaimableOn(connection);
     if (lost == null || node.places().isEmpty()) {
       return null;
     }
@@ -112,17 +112,40 @@ final class Restorer {
     }
     try {
       Opened opened = opening.await(call);
-      if (locksKnown) {
+      if (locksKnown && !isBreaking(lost.mode(), opened.rights())) {
         return opened;
       }
       synchronized (node) {
-        // Closing the handle is the one sure way to know its locks again.
+        // Closing the handle is the one sure way to know its locks again, and it answers a break.
         file.closeHandle();
       }
     } catch (StatusException expired) {
       file.volume.trace(node, "cannot reclaim");
     }
     return null;
+  }
+
+  /**
+   * Whether a break of the reclaimed lease may have been lost. Samba gives the old rights back, and
+   * sends no further break until that one is answered. Only another open under the key tells.
+   */
+  private boolean isBreaking(Handle.Mode mode, Rights rights) throws ShareException {
+    Opening probe;
+    synchronized (node) {
+      if (file.handle() == null || !file.handles.isKeyed()) {
+        return false;
+      }
+      Handle.Mode least = mode == Handle.Mode.READ_WRITE ? Handle.Mode.READ : mode;
+      probe =
+          new Opening(file, connection, node.place(), least, requireNonNull(file.lease()), rights);
+      probe.probing();
+      probe.send();
+    }
+    try {
+      return probe.await(call).breaking();
+    } catch (StatusException unknown) {
+      return true;
+    }
   }
 
   private boolean reliedOnBeingAlone(RemoteFile.Lapse lapse) {

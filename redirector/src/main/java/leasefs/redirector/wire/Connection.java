@@ -20,12 +20,15 @@ public final class Connection implements AutoCloseable {
   private static final Duration MAX_CLOSE_WAIT = Duration.ofSeconds(1);
 
   private final ConnectOptions options;
+  private final UUID clientGuid;
   private final Link link;
   private final Outbox outbox;
   private final Exchange exchange;
 
-  private Connection(ConnectOptions options, Handshake.Result session, Exchange exchange) {
+  private Connection(
+      ConnectOptions options, UUID clientGuid, Handshake.Result session, Exchange exchange) {
     this.options = options;
+    this.clientGuid = clientGuid;
     this.link = session.link();
     this.outbox = session.outbox();
     this.exchange = exchange;
@@ -34,7 +37,7 @@ public final class Connection implements AutoCloseable {
   /**
    * Connects, logs in and opens the share, within the options' timeout and at most 15 s.
    *
-   * @param clientGuid the same for each connection of a client, so that it can reclaim its leases
+   * @param clientGuid that of a lost connection, to reclaim its leases, and else a new one
    * @param previousSessionId a lost session for the server to end, or 0
    * @throws ShareException with EHOSTDOWN if trying again may help
    */
@@ -51,7 +54,7 @@ public final class Connection implements AutoCloseable {
                 Handshake.perform(options, clientGuid, previousSessionId, deadline);
             Exchange exchange = new Exchange(options, session, events, trace);
             TreeSetup.perform(options, session, exchange, deadline);
-            Connection connection = new Connection(options, session, exchange);
+            Connection connection = new Connection(options, clientGuid, session, exchange);
             if (!opening.complete(connection)) {
               connection.close();
             }
@@ -72,6 +75,10 @@ public final class Connection implements AutoCloseable {
       }
       throw e;
     }
+  }
+
+  public UUID clientGuid() {
+    return clientGuid;
   }
 
   public ServerInfo info() {

@@ -242,6 +242,7 @@ class RequestsTest {
     client.trace.add((source, line) -> lines.add(source + " " + line));
     Opened opened = client.open(Client.anyFile("told").lease(UUID.randomUUID(), Rights.RH, 0));
     client.ask(Requests.write(opened.handle(), 7, ByteBuffer.allocate(3)));
+    lines.remove("RECEIVED write /told: waits"); // Samba says so if the write takes it 0.5 ms.
     assertThat(lines)
         .containsExactly(
             "SENT open /told for read_write, open_if, asks lease RH",

@@ -2,7 +2,9 @@ package leasefs.e2e.faults;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import leasefs.fixtures.Command;
 import leasefs.fixtures.Eventually;
+import leasefs.fixtures.Message;
 import leasefs.fixtures.Mount;
 import leasefs.fixtures.Rig;
 import leasefs.fixtures.Samba;
@@ -59,6 +61,19 @@ abstract class OneMount {
   /** Waits until the mount has logged this during the present test. */
   final void awaitLog(String text) {
     Eventually.passes(() -> assertThat(mount.log().substring(logged)).contains(text));
+  }
+
+  /** Mends the link, and checks that the file's handle comes back with these rights. */
+  final void assertReclaimed(String rights) {
+    rig.relay().reset();
+    rig.relay().restore();
+    Eventually.passes(() -> assertThat(rig.traffic(name).grants()).contains(rights));
+    user.must("(pread(f, 1, 0), fsync(f))");
+    // The reclaim, and the open that asks whether its lease is being broken.
+    assertThat(rig.traffic(name).messages())
+        .filteredOn(message -> message.isReply(Command.CREATE))
+        .extracting(Message::status)
+        .containsExactly(0, 0);
   }
 
   /** Has the other client make the test's file, and the program open it. */

@@ -17,6 +17,7 @@ import leasefs.fixtures.Eventually;
 import leasefs.fixtures.Fault;
 import leasefs.fixtures.Frame;
 import leasefs.fixtures.HeldFile;
+import leasefs.fixtures.Message;
 import leasefs.fixtures.OtherClient;
 import leasefs.fixtures.Relay;
 import leasefs.fixtures.Samba;
@@ -160,6 +161,70 @@ abstract class OutageChecks extends OneMount {
     }
   }
 
+  @ParameterizedTest
+  @ValueSource(strings = {"ftruncate(f, 0)", "posix_fallocate(f, 0, 99)", "punch(f, 0, 4)"})
+  void aChangeThatWaitsThroughAConflictFailsToo(String call) {
+    openWith("0123456789");
+    Outage.CUT.beginWithUnsent(rig, user, "pwrite(f, b'ours', 0)");
+    user.begin(call);
+    user.awaitBlocked();
+    rig.other().overwrite(name, "their text");
+    rig.relay().restore();
+    assertThat(user.result()).isEqualTo("EIO");
+    assertThat(rig.onServer(name)).hasContent("their text");
+  }
+
+  @Test
+  void anAppendGoesBehindWhatWasAddedDuringTheOutage() {
+    rig.other().put(name, "0123");
+    Eventually.passes(() -> assertThat(mount.path(name)).exists());
+    user.must("(f := open('" + name + "', O_WRONLY | O_APPEND))");
+    Outage.KILLED_SERVER.begin(rig);
+    rig.other().overwrite(name, "0123 theirs");
+    user.begin("(punch(f, 0, 1), write(f, b' ours'), close(f))");
+    user.awaitBlocked();
+    rig.relay().restore();
+    assertThat(user.result()).isEqualTo(User.OK);
+    assertThat(rig.onServer(name)).hasContent("\000123 theirs ours");
+  }
+
+  /** The server still has the old connection, and may send its breaks there. */
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void breaksArriveAfterAHalfOpenOutage(boolean openThroughout) {
+    openWith("0123456789");
+    user.must(openThroughout ? "0" : "close(f)");
+    Outage.HALF_OPEN.begin(rig);
+    Outage.end(rig, mount);
+    if (!openThroughout) {
+      user.open(name);
+    }
+    user.must("pwrite(f, b'ours', 0)");
+    assertThat(rig.other().getText(name)).isEqualTo("ours456789");
+    rig.other().overwrite(name, "their text");
+    Eventually.passes(() -> assertThat(user.call("pread(f, 99, 0)")).isEqualTo("their text"));
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void aBreakThatAnOutageCutShortHoldsUpNobody(boolean heard) {
+    openWith("0123456789");
+    for (int round = 0; round < 3; round++) {
+      String file = name + round;
+      user.open(file);
+      user.must("(write(f, b'ours'), fsync(f))");
+      Trap trap =
+          rig.relay()
+              .before(
+                  frame -> frame.has(heard ? Message::isAcknowledgement : Message::isBreak),
+                  Fault.HALF_OPEN);
+      assertThat(rig.other().getText(file)).isEqualTo("ours");
+      assertThat(trap.isSprung()).isTrue();
+      user.must("(pwrite(f, b'more', 0), close(f))");
+      assertThat(rig.other().getText(file)).isEqualTo("more");
+    }
+  }
+
   @Test
   void aChangeThroughAHandleThatIsStillOpenIsAConflict() {
     openWith("0123456789");
@@ -267,7 +332,8 @@ abstract class OutageChecks extends OneMount {
   }
 
   private void assertFailsForGoodAndSaves(String text) {
-    for (String call : List.of("fsync(f)", "pwrite(f, b'more', 0)", "fsync(f)", "close(f)")) {
+    for (String call :
+        List.of("fsync(f)", "pwrite(f, b'more', 0)", "ftruncate(f, 0)", "fsync(f)", "close(f)")) {
       assertThat(user.call(call)).as(call).isEqualTo("EIO");
     }
     Stored.assertSaved(mount, name, text);
@@ -301,6 +367,7 @@ abstract class OutageChecks extends OneMount {
       Outage.end(rig, mount);
       assertThat(user.call("pwrite(f, b'ours', 20)")).isEqualTo("EIO");
       assertThat(user.call("pread(f, 4, 0)")).isEqualTo("EIO");
+      assertThat(user.call("ftruncate(f, 0)")).isEqualTo("EIO");
     }
     assertThat(mount.log()).contains("lost a lock on " + name);
     assertThat(mount.shell("cat $1", name)).isEqualTo("0123456789");

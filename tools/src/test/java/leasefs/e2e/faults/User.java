@@ -18,7 +18,7 @@ final class User implements AutoCloseable {
 
   private static final String INTERPRETER =
       """
-      import errno, fcntl, signal, sys, zlib
+      import ctypes, errno, fcntl, signal, sys, zlib
       from os import *
 
       def interrupt(*unused):
@@ -35,6 +35,11 @@ final class User implements AutoCloseable {
       def crc(fd):
           data = pread(fd, fstat(fd).st_size + 1, 0)
           return b'%d bytes, CRC %d' % (len(data), zlib.crc32(data))
+
+      def punch(fd, offset, length):
+          libc = ctypes.CDLL(None, use_errno=True)
+          if libc.fallocate(fd, 3, ctypes.c_int64(offset), ctypes.c_int64(length)):
+              raise OSError(ctypes.get_errno(), '')
 
       def lock(fd):
           fcntl.lockf(fd, fcntl.LOCK_EX | fcntl.LOCK_NB, 10)
