@@ -168,6 +168,9 @@ get_run() {
 get_check() { data_reads_right; }
 
 put_prepare() { make_data "$COUNT"; }
+# A virtual machine can be slow to hand out memory that has lain free, as it has after a remount.
+# This gives the server freshly used memory for every contender's file.
+put_setup() { cat "$MASTER/data.bin" "$MASTER/data.bin" >"$PRINTED" && rm "$PRINTED"; }
 put_run() {
   if [[ $CONTENDER == smbclient ]]; then
     smb "put \"$MASTER/data.bin\" \"$OUT/data.bin\""
