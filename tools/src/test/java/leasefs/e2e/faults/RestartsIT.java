@@ -8,7 +8,6 @@ import java.nio.file.Path;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
-import leasefs.fixtures.Program;
 import leasefs.fixtures.Samba;
 import org.junit.jupiter.api.Test;
 
@@ -56,8 +55,7 @@ final class RestartsIT extends OneMount {
   }
 
   private Use use() throws IOException {
-    Path jcmd = Path.of(System.getProperty("java.home"), "bin", "jcmd");
-    String classes = Program.of(jcmd, mount.pid(), "GC.class_histogram").output();
+    String classes = mount.inspect("GC.class_histogram");
     Path process = Path.of("/proc/" + mount.pid());
     String status = Files.readString(process.resolve("status"));
     try (Stream<Path> descriptors = Files.list(process.resolve("fd"))) {

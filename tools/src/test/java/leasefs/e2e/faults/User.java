@@ -85,7 +85,8 @@ final class User implements AutoCloseable {
     try {
       return python.readLine();
     } catch (IllegalStateException hung) {
-      throw new AssertionError("a call hangs; the mount's log:\n" + mount.log(), hung);
+      throw new AssertionError(
+          "a call hangs:\n" + mount.log() + mount.inspect("Thread.print"), hung);
     }
   }
 
