@@ -48,18 +48,25 @@ final class AttributeCalls {
    */
   void get(Request request) throws ShareException {
     Inode inode = mounted.inodes().get(request, 1);
+    long version = inode.node.version();
     Attributes attributes = share.attributes(inode.node);
-    // After either notice the kernel passes this reply to the program, and keeps nothing of it.
-    switch (inode.pages.beforeShowing(attributes, request.word(2) == 0)) {
+    long keptSize = 0;
+    // After a notice the kernel passes this reply to the program, and keeps nothing of it.
+    switch (inode.pages.beforeShowing(
+        attributes, request.word(2) == 0, inode.node.version() != version)) {
       case DROP -> {
         mounted.notifier().dropPages(inode.node);
         mounted.cache().grow(inode, attributes.size());
         inode.pages.dropped(attributes.generation());
       }
+      case DROP_AND_KEEP_SIZE -> {
+        mounted.notifier().dropPages(inode.node);
+        keptSize = inode.pages.size();
+      }
       case SPARE -> mounted.notifier().dropAttributes(inode.node);
       case NONE -> {}
     }
-    reply(request, inode, attributes);
+    reply(request, inode, attributes, keptSize);
   }
 
   /** (node, stat, which fields, info or null) */
@@ -78,9 +85,13 @@ final class AttributeCalls {
     }
     Changes changes = changes(inode.node, wanted, fields, open != null);
     if (changes != null) {
-      reply(request, inode, share.change(inode.node, changes));
+      reply(request, inode, share.change(inode.node, changes), 0);
     } else {
-      reply(request, inode, open == null ? share.attributes(inode.node) : open.file().attributes());
+      reply(
+          request,
+          inode,
+          open == null ? share.attributes(inode.node) : open.file().attributes(),
+          0);
     }
   }
 
@@ -133,10 +144,12 @@ final class AttributeCalls {
         mode ? Stat.isReadOnly(Stat.mode(wanted)) : null);
   }
 
-  private void reply(Request request, Inode inode, Attributes attributes) {
+  /** {@code keptSize} is what the kernel goes on believing if it is sure to ignore the reply. */
+  private void reply(Request request, Inode inode, Attributes attributes, long keptSize) {
     long struct = request.scratch(Stat.SIZE);
     stat.write(struct, inode.node, attributes);
     double timeout = KernelCache.show(inode, attributes);
+    inode.pages.grew(keptSize);
     request.reply(LibFuse.REPLY_ATTR, struct, Double.doubleToRawLongBits(timeout));
     mounted.cache().recheck(inode.node, attributes);
   }

@@ -11,7 +11,6 @@ import leasefs.redirector.Listing;
 import leasefs.redirector.Node;
 import leasefs.redirector.Share;
 import leasefs.redirector.ShareException;
-import org.jspecify.annotations.Nullable;
 
 /** Lists folders. An offset is an index into the snapshot that its open took. */
 final class FolderCalls {
@@ -23,40 +22,30 @@ final class FolderCalls {
   private final Share share;
   private final Inodes inodes;
   private final Entries entries;
-  private final Handles<OpenFolder> handles = new Handles<>();
-
-  private static final class OpenFolder {
-    final boolean cached;
-    volatile @Nullable Listing snapshot;
-
-    OpenFolder(boolean cached, @Nullable Listing snapshot) {
-      this.cached = cached;
-      this.snapshot = snapshot;
-    }
-  }
+  private final Notifier notifier;
+  private final Handles<CachedListing.Reader> handles = new Handles<>();
 
   FolderCalls(Mounted mounted, Entries entries) {
     this.share = mounted.share();
     this.inodes = mounted.inodes();
     this.entries = entries;
+    this.notifier = mounted.notifier();
   }
 
   /** (folder, info) */
   void open(Request request) throws ShareException {
     Inode folder = inodes.get(request, 1);
     FileInfo info = request.info(2);
-    long version = share.listingVersion(folder.node);
-    // If the kernel loses its listing halfway through, the offsets still belong to this one.
-    Listing kept = folder.listing().keep(version);
-    if (version != 0) {
+    CachedListing.Reader reader = folder.listing().open(share.listingVersion(folder.node));
+    if (reader.cached) {
       info.cacheListing();
     }
-    if (kept != null) {
+    if (reader.snapshot != null) {
       info.keepCache();
     }
-    handles.add(info, new OpenFolder(version != 0, kept));
+    handles.add(info, reader);
     if (!request.reply(LibFuse.REPLY_OPEN, info.address())) {
-      handles.remove(info);
+      folder.listing().close(handles.remove(info));
     }
   }
 
@@ -104,8 +93,8 @@ final class FolderCalls {
 
   /** (folder, info) */
   void release(Request request) throws ShareException {
-    handles.remove(request.info(2));
-    request.concerns(inodes.node(request, 1));
+    CachedListing.Reader reader = handles.remove(request.info(2));
+    inodes.get(request, 1).listing().close(reader);
   }
 
   /** (folder). There is nothing to send: the server has every change of a name when it returns. */
@@ -113,17 +102,16 @@ final class FolderCalls {
     request.concerns(inodes.node(request, 1));
   }
 
-  private Listing snapshot(Inode folder, OpenFolder open, long offset) throws ShareException {
-    Listing listing = offset == 0 ? null : open.snapshot;
-    if (listing == null && offset != 0 && open.cached) {
-      listing = folder.listing().source();
-    }
+  private Listing snapshot(Inode folder, CachedListing.Reader reader, long offset)
+      throws ShareException {
+    Listing listing = offset == 0 ? null : reader.snapshot;
     if (listing == null) {
       listing = share.list(folder.node);
     }
-    open.snapshot = listing;
-    if (open.cached) {
-      folder.listing().filledFrom(listing);
+    folder.listing().give(reader, listing);
+    // The empty reply at the end makes the kernel serve its cache, unless the pages are gone.
+    if (offset >= listing.children().size() + DOTS && !folder.listing().finish(reader)) {
+      notifier.dropPages(folder.node);
     }
     return listing;
   }

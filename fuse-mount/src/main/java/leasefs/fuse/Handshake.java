@@ -18,7 +18,6 @@ final class Handshake {
   private static final long FLOCK_LOCKS = 1 << 10;
   private static final long AUTO_INVAL_DATA = 1 << 12;
   private static final long DO_READDIRPLUS = 1 << 13;
-  private static final long ASYNC_DIO = 1 << 15;
   private static final long PARALLEL_DIROPS = 1 << 18;
   private static final long MAX_PAGES = 1 << 22;
 
@@ -36,7 +35,6 @@ final class Handshake {
           | FLOCK_LOCKS
           | AUTO_INVAL_DATA
           | DO_READDIRPLUS
-          | ASYNC_DIO
           | PARALLEL_DIROPS
           | MAX_PAGES
           | HANDLE_KILLPRIV_V2
@@ -48,7 +46,11 @@ final class Handshake {
 
   private static final int MINOR = 31;
 
-  /** Read-ahead, page write-back and releases in flight. Each one that waits takes a thread. */
+  /**
+   * Read-ahead, page write-back and releases in flight. Each one that waits takes a thread. None of
+   * them may wait for a drop of pages, which may need such a slot. Direct writes do drop pages, so
+   * ASYNC_DIO is not asked for.
+   */
   private static final int MAX_BACKGROUND = 64;
 
   private static final int SMALLEST_PAGE = 4096;

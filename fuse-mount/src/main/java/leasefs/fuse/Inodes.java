@@ -62,8 +62,18 @@ final class Inodes {
     inode.lookups++;
     if (node.kind() == Node.Kind.FOLDER) {
       move(inode, new Place(folder.id(), name));
+    } else {
+      vacate(folder, name);
     }
     return inode;
+  }
+
+  /** Notes that the kernel has no folder under a name. */
+  synchronized void vacate(Node folder, String name) {
+    Inode former = folders.get(new Place(folder.id(), name));
+    if (former != null) {
+      move(former, null);
+    }
   }
 
   synchronized void renamed(Place from, Place to) {

@@ -76,6 +76,7 @@ final class NameDrops {
   /** Dropping a folder's name makes getcwd fail for every program inside it, so first make sure. */
   private void dropIfGone(Node folder, String name, Node subfolder) {
     if (!stillNames(folder, name, subfolder)) {
+      inodes.vacate(folder, name);
       notifier.dropName(folder, name);
     }
   }

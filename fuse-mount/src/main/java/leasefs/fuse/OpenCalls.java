@@ -82,6 +82,8 @@ final class OpenCalls {
     request.concerns(handle.inode.node);
     if (handle.lockOwner != 0) {
       handle.inode.closings().releasing(handle);
+      // An unlock drops pages, which may wait for the background slot that this request holds.
+      request.reply(LibFuse.REPLY_ERR, 0);
     }
     try {
       if (handle.pagesWritten) {

@@ -13,6 +13,8 @@ final class Pages {
     NONE,
     /** The pages may be stale, and an open file would read them. */
     DROP,
+    /** The same, and the kernel will not hear of the lower size, since a notice has crossed. */
+    DROP_AND_KEEP_SIZE,
     /** The pages are right, and the kernel would drop them on seeing the time of our own write. */
     SPARE
   }
@@ -69,12 +71,22 @@ final class Pages {
     return opens > 0;
   }
 
-  /** {@code forStat} tells stat from the questions that precede a read or a seek. */
-  synchronized Step beforeShowing(Attributes attributes, boolean forStat) {
+  synchronized long size() {
+    return size;
+  }
+
+  /**
+   * {@code forStat} tells stat from the questions that precede a read or a seek, and {@code
+   * crossed} that the kernel got a notice after it asked.
+   */
+  synchronized Step beforeShowing(Attributes attributes, boolean forStat, boolean crossed) {
     if (isSuspect(attributes)) {
       // A drop makes the kernel ignore the reply, and only a reply can lower its size. When that
       // happens it drops the pages by itself.
       boolean shrank = attributes.size() < size;
+      if (shrank && crossed) {
+        return Step.DROP_AND_KEEP_SIZE;
+      }
       return shrank || (forStat && attributes.generation() == 0) ? Step.NONE : Step.DROP;
     }
     if (worthSparing > 0 && attributes.size() == size) {

@@ -95,6 +95,23 @@ final class FileCacheTest extends MountedShare {
     }
   }
 
+  /** The kernel ignores a reply that a notice has crossed. */
+  @Test
+  void aLowerSizeThatTheKernelIgnoredIsGivenAgain() {
+    MemoryNode file = share.file("f", "longer");
+    python.open("f", "O_RDONLY");
+    share.revoke(file);
+    file.fill("x");
+    script.once(
+        "attributes /f",
+        () -> {
+          file.version.incrementAndGet();
+          share.listener.dropAttributes(file);
+        });
+    python.ask("os.lseek(fd, 0, os.SEEK_END)");
+    python.expect("os.lseek(fd, 0, os.SEEK_END)", 1);
+  }
+
   @Test
   void anOpenFileIsCachedAgainWhenTheRightReturns() {
     MemoryNode file = share.file("f", "one");

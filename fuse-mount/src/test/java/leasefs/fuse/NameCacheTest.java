@@ -81,6 +81,19 @@ final class NameCacheTest extends MountedShare {
   }
 
   @Test
+  void aWorkingFolderThatComesBackIsFoundAgain() {
+    MemoryNode sub = share.add(share.root, "sub", Node.Kind.FOLDER);
+    String exists = "os.path.exists('" + folder + "/sub')";
+    python.ask("os.chdir('sub')");
+    share.edit(share.root).remove("sub");
+    share.announce(share.root, "sub");
+    Eventually.passes(() -> python.expect(exists, "False"));
+    share.edit(share.root).put("sub", sub);
+    share.announce(share.root, "sub");
+    Eventually.passes(() -> python.expect(exists, "True"));
+  }
+
+  @Test
   void aStaleOpenLooksTheNameUpAgain() {
     share.file("f", "one");
     python.expect("get('f')", "one");
@@ -113,10 +126,11 @@ final class NameCacheTest extends MountedShare {
     assertThat(script.count("lookup f19999") + script.count("attributes /f19999")).isZero();
   }
 
+  /** The folder is too large for the C library to read at once. */
   @Test
   void aListingThatTheKernelLosesHalfwaySkipsNoName() {
-    IntStream.range(0, 3000).forEach(i -> share.file("f" + i, ""));
-    python.expect("len(os.listdir())", 3000);
+    IntStream.range(0, 12_000).forEach(i -> share.file("f" + i, ""));
+    python.expect("len(os.listdir())", 12_000);
     python.ask(
         "names = os.scandir(); [os.unlink(next(names)) for _ in range(500)]; len(os.listdir())");
     python.expect("[os.unlink(name) for name in names]; os.listdir()", "[]");
