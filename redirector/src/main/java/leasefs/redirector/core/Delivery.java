@@ -56,6 +56,17 @@ final class Delivery {
   }
 
   private @Nullable String run(boolean force) throws ShareException {
+    FileInfo found = commit.readOnly() ? Visit.stat(call, connection, path) : null;
+    if (found != null) {
+      String conflict = force ? null : conflict(found);
+      if (conflict != null) {
+        return conflict;
+      }
+      // The program's read-only bit may have arrived before its data.
+      Request<Boolean> unprotect =
+          Requests.setBasic(HandleId.PREVIOUS, null, null, null, bits(found, false));
+      new Visit(connection, Create.of(path, Create.Access.SET_ATTRIBUTES), unprotect).finish(call);
+    }
     Create create = Create.of(path, Create.Access.WRITE).file();
     create =
         force
@@ -65,13 +76,9 @@ final class Delivery {
     HandleId handle = opened.handle();
     try {
       FileInfo info = opened.info();
-      long fileId = data.target().fileId();
-      boolean replaced = fileId != 0 && info.fileId() != 0 && fileId != info.fileId();
-      if (!force
-          && (replaced
-              || Restorer.fit(commit.expected(), info, connection.info())
-                  == Expected.Fit.CHANGED)) {
-        return "another client has " + (replaced ? "replaced" : "changed") + " the file";
+      String conflict = force ? null : conflict(info);
+      if (conflict != null) {
+        return conflict;
       }
       boolean compounded = !connection.sendsWritesAlone();
       try {
@@ -85,18 +92,32 @@ final class Delivery {
       if (force && data.isWhole()) {
         call.ask(connection, Requests.setSize(handle, commit.size()));
       }
-      Metadata meta = new Metadata();
-      meta.adopt(info);
-      Integer bits =
-          commit.readOnly()
-              ? meta.dosAttributes(path.substring(path.lastIndexOf('/') + 1), true)
-              : null;
+      Integer bits = commit.readOnly() ? bits(info, true) : null;
       connection.send(Requests.setBasic(handle, null, null, commit.modified(), bits));
       call.ask(connection, Requests.flush(handle));
       return null;
     } finally {
       call.ask(connection, Requests.close(handle));
     }
+  }
+
+  /**
+   * A time that is only likely ours does not do, since nothing here tells whose bytes came with it.
+   */
+  private @Nullable String conflict(FileInfo info) {
+    long fileId = data.target().fileId();
+    if (fileId != 0 && info.fileId() != 0 && fileId != info.fileId()) {
+      return "another client has replaced the file";
+    }
+    return Restorer.fit(commit.expected(), info, connection.info()) == Expected.Fit.EXACT
+        ? null
+        : "another client has changed the file";
+  }
+
+  private int bits(FileInfo info, boolean readOnly) {
+    Metadata meta = new Metadata();
+    meta.adopt(info);
+    return meta.dosAttributes(path.substring(path.lastIndexOf('/') + 1), readOnly);
   }
 
   private void write(HandleId handle) throws ShareException {

@@ -84,7 +84,7 @@ public final class Journal implements AutoCloseable {
   /** Delivers what dead mounts of a share left behind. What cannot be delivered is saved. */
   public void replay(Courier courier) throws IOException {
     for (Path path : JournalFolder.list(stateFolder, share)) {
-      try (JournalFolder orphan = JournalFolder.claim(path, false)) {
+      try (JournalFolder orphan = JournalFolder.claim(path)) {
         for (SavedData data : orphan == null ? List.<SavedData>of() : SavedData.in(path)) {
           if (JournalFolder.nameOf(share).equals(JournalFolder.nameOf(data.share()))) {
             replay(data, courier);

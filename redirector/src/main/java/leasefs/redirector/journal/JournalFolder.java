@@ -22,7 +22,7 @@ final class JournalFolder implements AutoCloseable {
   private static final String SUFFIX = ".mount";
   private static final String LOCK = "lock";
 
-  /** The bytes of the lock file that an owner holds, and that anyone holds while looking. */
+  /** The bytes of the lock file that an owner holds, and that anyone holds who has claimed it. */
   private static final long OWNING = 0;
 
   private static final long LOOKING = 1;
@@ -78,11 +78,10 @@ final class JournalFolder implements AutoCloseable {
   }
 
   /**
-   * Takes a folder, or returns null if it has an owner.
-   *
-   * @param toLook only keep a new owner waiting, until the folder is closed
+   * Takes a folder, or returns null if a live mount owns it. Others who claim it wait until it is
+   * closed, so no mount shows files while another still delivers their data.
    */
-  static @Nullable JournalFolder claim(Path path, boolean toLook) throws IOException {
+  static @Nullable JournalFolder claim(Path path) throws IOException {
     if (!OWNED.add(path)) {
       return null;
     }
@@ -90,11 +89,8 @@ final class JournalFolder implements AutoCloseable {
     try {
       FileChannel lock = Private.openForWriting(path.resolve(LOCK));
       try {
-        java.nio.channels.FileLock looking = lock.lock(LOOKING, 1, false);
+        lock.lock(LOOKING, 1, false);
         if (lock.tryLock(OWNING, 1, false) != null) {
-          if (!toLook) {
-            looking.release();
-          }
           folder = new JournalFolder(path, lock);
         }
       } finally {

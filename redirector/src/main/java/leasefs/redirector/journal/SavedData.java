@@ -37,7 +37,7 @@ public final class SavedData {
   public static List<SavedData> list(Path stateFolder) throws IOException {
     List<SavedData> all = in(Journal.savedFolder(stateFolder));
     for (Path folder : JournalFolder.list(stateFolder)) {
-      try (JournalFolder orphan = JournalFolder.claim(folder, true)) {
+      try (JournalFolder orphan = JournalFolder.claim(folder)) {
         if (orphan != null) {
           all.addAll(in(folder));
         }
