@@ -214,7 +214,9 @@ final class Handles {
       lease = new Lease(Lease.newKey(), keyed && volume.policy.caches(node));
     }
     Opening opening = new Opening(file, connection, place, mode, lease, wanted);
-    if (mode.writes() && wanted.handle()) {
+    // If a session ends with a durable handle beside an older one, Samba 4.17 leaks its lease, and
+    // holds up every open of the file for as long as the old connection lasts.
+    if (mode.writes() && wanted.handle() && file.handle() == null) {
       opening.durably();
     }
     return opening;

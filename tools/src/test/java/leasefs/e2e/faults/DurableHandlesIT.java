@@ -4,6 +4,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
 import java.nio.file.Files;
+import leasefs.fixtures.Command;
+import leasefs.fixtures.Eventually;
+import leasefs.fixtures.Fault;
+import leasefs.fixtures.Trap;
 import org.junit.jupiter.api.Test;
 
 /** Outages on a server that keeps our handles. Samba keeps their locks only without POSIX locks. */
@@ -23,6 +27,25 @@ final class DurableHandlesIT extends OutageChecks {
     user.must("fsync(f)");
     assertThat(rig.other().getText(name)).isEqualTo("ours too");
     assertThat(rig.other().list("")).noneMatch(other -> other.startsWith(".leasefs"));
+  }
+
+  @Test
+  void anOutageWhileAHandleIsBeingReplacedHoldsUpNobody() {
+    rig.other().put(name, "0123456789");
+    Eventually.passes(() -> assertThat(mount.path(name)).hasContent("0123456789"));
+    Trap trap =
+        rig.relay()
+            .before(
+                frame ->
+                    frame.has(m -> m.isRequest(Command.CLOSE) && m.file().equals(name))
+                        && frame.messages().size() == 1,
+                Fault.HALF_OPEN);
+    user.must("(f := open('" + name + "', O_RDWR))");
+    trap.await();
+    Outage.end(rig, mount);
+    assertThat(rig.other().getText(name)).isEqualTo("0123456789");
+    user.must("(write(f, b'ours'), close(f))");
+    assertThat(rig.onServer(name)).hasContent("ours456789");
   }
 
   @Test

@@ -50,6 +50,8 @@ final class FaultRun {
       for (int n = 0; n < count && work.stream().noneMatch(Future::isDone); n++) {
         strike(rig, random);
       }
+      // A server ends a half-open connection in time, and only then drops what Samba leaks in it.
+      rig.relay().cut();
       done = true;
       for (Future<?> each : work) {
         each.get(2, TimeUnit.MINUTES);
