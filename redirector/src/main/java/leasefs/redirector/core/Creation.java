@@ -61,7 +61,7 @@ final class Creation {
         if (existing != null) {
           if (unanswered && mode.truncate() && existing.snapshot().size() > 0) {
             // We may have made it, and then its bytes came after our call took effect.
-            throw new Resizing.InDoubt(existing);
+            throw new InDoubt(existing);
           }
           Descriptor open = opens.open(call, existing, mode);
           setReadOnly(existing, ours && readOnly && open.writes);
@@ -225,28 +225,22 @@ final class Creation {
       throw new ShareException(Errno.EPERM, "a folder cannot have a second name");
     }
     RemoteFile file = node.file();
-    file.writeBack.drain(call);
+    file.writeBack.deliver(call);
     try (Pass paths = volume.usePaths(call, false);
         Pass gate = file.gate.enter(call)) {
       long askedAt = System.nanoTime();
       Place from = Naming.confirmedPlace(volume, call, node);
       String path = place.onShare();
-      Naming.change(
-          volume,
-          call,
-          null,
-          place,
-          connection ->
-              (call.isRepeated() && Naming.isAt(call, connection, node, place))
-                  || Naming.visit(
-                          call,
-                          connection,
-                          node,
-                          from,
-                          Create.Access.SET_ATTRIBUTES,
-                          () -> Requests.link(HandleId.PREVIOUS, path))
-                      .reply());
+      boolean same =
+          Naming.change(
+              volume, call, null, place, connection -> link(call, connection, node, from, place));
       volume.watch.echoes.withdraw(new Echoes.Echo(true, place.path()));
+      if (!same) {
+        // The old name had just passed to another file, so the new one stands for that too.
+        volume.tree.absent(from, node);
+        volume.tree.doubt(place);
+        return lookups.lookup(call, place);
+      }
       synchronized (node) {
         node.meta.links++;
         node.meta.touch();
@@ -259,6 +253,23 @@ final class Creation {
           ? new ShareException(Errno.EPERM, "the server has no hard links")
           : place.explain(e);
     }
+  }
+
+  /** Links whatever is at a place, and tells whether that was the given node. */
+  private static boolean link(
+      Call call, Connection connection, RemoteNode node, Place from, Place to)
+      throws ShareException {
+    String path = to.onShare();
+    return (call.isRepeated() && Naming.isAt(call, connection, node, to))
+        || node.matches(
+            Naming.visit(
+                    call,
+                    connection,
+                    node,
+                    from,
+                    Create.Access.SET_ATTRIBUTES,
+                    () -> Requests.link(HandleId.PREVIOUS, path))
+                .info());
   }
 
   /** Samba reports no new hard link to other clients, but it does report a time that is set. */

@@ -30,6 +30,7 @@ final class Descriptor implements OpenFile {
   private @Nullable ShareException failure;
 
   private boolean writeWasTold;
+  private boolean closeWasTold;
   private boolean failedForGood;
 
   /** Why nothing may be done through this open any more. */
@@ -57,6 +58,7 @@ final class Descriptor implements OpenFile {
   void fail(ShareException cause, boolean forGood) {
     failure = failedForGood ? failure : cause;
     writeWasTold = false;
+    closeWasTold = false;
     failedForGood |= forGood;
   }
 
@@ -165,13 +167,19 @@ final class Descriptor implements OpenFile {
 
   @Override
   public void sync() throws ShareException {
+    long failures;
+    synchronized (node) {
+      failures = file.writeBack.salvage.failures();
+    }
     file.writeBack.sync(Call.of(volume));
     report(true);
+    file.writeBack.salvage.tell(failures);
   }
 
   private void report(boolean clear) throws ShareException {
     synchronized (node) {
       ShareException told = failure;
+      closeWasTold = true;
       if (clear && !failedForGood) {
         failure = null;
       }
@@ -285,6 +293,9 @@ final class Descriptor implements OpenFile {
     }
     synchronized (node) {
       file.opens.remove(this);
+      if (failure != null && !closeWasTold) {
+        file.writeBack.salvage.unheard(failure);
+      }
       if (file.opens.isEmpty()) {
         file.data.unpinAhead();
       }

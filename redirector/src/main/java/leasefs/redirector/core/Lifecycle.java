@@ -225,18 +225,10 @@ final class Lifecycle implements Link.Listener {
   }
 
   private static void collectFailure(RemoteFile file, long before, List<ShareException> failures) {
-    synchronized (file.node) {
-      Salvage salvage = file.writeBack.salvage;
-      ShareException unreported = salvage.takeUnreported();
-      try {
-        salvage.throwIfFailedSince(before);
-        if (unreported != null) {
-          failures.add(unreported);
-        }
-      } catch (ShareException e) {
-        failures.add(e);
-      }
-      file.parking.settle();
+    try {
+      file.writeBack.salvage.tell(before);
+    } catch (ShareException e) {
+      failures.add(e);
     }
   }
 

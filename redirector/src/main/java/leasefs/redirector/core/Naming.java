@@ -193,11 +193,35 @@ final class Naming {
     return info != null && node.matches(info);
   }
 
+  /** The same after an outage, in which a server may have given the id to a new file there. */
+  static boolean isStillAt(Call call, Connection connection, RemoteNode node, Place place)
+      throws ShareException {
+    FileInfo info = Visit.stat(call, connection, place.onShare());
+    synchronized (node) {
+      return info != null
+          && node.matches(info)
+          && (info.created() == node.meta.created || !node.meta.differs(info));
+    }
+  }
+
+  /** Whether a program that means a node can only have come by its one known name. */
+  static boolean isKnownByOneName(RemoteNode node) {
+    List<Place> places = node.places();
+    if (places.size() != 1 || !node.equals(node.volume.tree.last(places.get(0)))) {
+      return false;
+    }
+    synchronized (node) {
+      // A descriptor outlives its name, but a client that renames has to break the write right.
+      RemoteFile file = node.fileIfAny();
+      return file == null || file.opens.isEmpty() || file.rights().write();
+    }
+  }
+
   /** A place at which to act on a node. One that may stand for another by now is checked first. */
   static Place confirmedPlace(Volume volume, Call call, RemoteNode node) throws ShareException {
     while (true) {
       Place place = node.place();
-      if ((node.places().size() == 1 && node.equals(volume.tree.last(place)))
+      if (isKnownByOneName(node)
           || call.retrying(connection -> isAt(call, connection, node, place))) {
         return place;
       }

@@ -61,11 +61,6 @@ final class Opening {
     }
   }
 
-  /** Whether the file is known by one name, which is then the one that the program gave. */
-  boolean isByOnlyName() {
-    return file.node.places().size() == 1;
-  }
-
   boolean asksToRead() {
     return wanted.read();
   }

@@ -36,7 +36,11 @@ final class Opens {
     Truncation truncation = mode.truncate() ? new Truncation(file) : null;
     Descriptor open = silently(call, file, write);
     if (open == null) {
-      open = onServer(call, file, write, truncation);
+      try {
+        open = onServer(call, file, write, truncation);
+      } catch (ShareException e) {
+        throw truncation == null ? e : truncation.explain(e);
+      }
     } else if (!write) {
       scan.opened(file, false);
     }

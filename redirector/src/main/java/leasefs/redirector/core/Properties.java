@@ -3,7 +3,9 @@ package leasefs.redirector.core;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.TreeMap;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import leasefs.redirector.Changes;
 import leasefs.redirector.Errno;
@@ -42,7 +44,7 @@ final class Properties {
     }
     Changes changes = new Changes(null, asked.accessed(), asked.modified(), readOnly);
     if (node.kind() != Node.Kind.FILE || !changeWithData(call, node.file(), changes)) {
-      changeByName(call, node, changes);
+      changeAtOnce(call, node, changes);
     }
   }
 
@@ -87,29 +89,34 @@ final class Properties {
     file.writeBack.drain(call);
     synchronized (file.node) {
       if (failures != file.writeBack.salvage.failures()) {
-        file.writeBack.salvage.takeUnreported();
         file.node.expire();
+        file.writeBack.salvage.tell(failures);
       }
-      file.writeBack.salvage.throwIfFailedSince(failures);
     }
     return true;
   }
 
-  private void changeByName(Call call, RemoteNode node, Changes changes) throws ShareException {
+  private void changeAtOnce(Call call, RemoteNode node, Changes changes) throws ShareException {
     Integer bits;
+    RemoteFile written;
     synchronized (node) {
+      RemoteFile file = node.fileIfAny();
+      written = file != null && file.hasWriters() ? file : null;
       bits =
           changes.readOnly() == null
               ? null
               : node.meta.dosAttributes(node.name(), changes.readOnly());
     }
-    visit(
-        call,
-        node,
-        Create.Access.SET_ATTRIBUTES,
-        () ->
-            Requests.setBasic(
-                HandleId.PREVIOUS, null, changes.accessed(), changes.modified(), bits));
+    Function<HandleId, Request<Boolean>> request =
+        id -> Requests.setBasic(id, null, changes.accessed(), changes.modified(), bits);
+    if (written != null) {
+      written.handles.using(
+          call,
+          Handles.Need.WRITE,
+          handle -> call.ask(handle.connection(), request.apply(handle.id())));
+    } else {
+      visit(call, node, Create.Access.SET_ATTRIBUTES, () -> request.apply(HandleId.PREVIOUS));
+    }
     synchronized (node) {
       node.meta.apply(changes);
       RemoteFile file = node.fileIfAny();
@@ -188,17 +195,24 @@ final class Properties {
   private <T> T visit(Call call, RemoteNode node, Create.Access access, Supplier<Request<T>> step)
       throws ShareException {
     try (Pass paths = volume.usePaths(call, false)) {
+      if (node.isRoot()) {
+        return call.retrying(connection -> Naming.visit(call, connection, node, null, access, step))
+            .reply();
+      }
       while (true) {
-        Place place = node.isRoot() ? null : Naming.confirmedPlace(volume, call, node);
+        Place place = Naming.confirmedPlace(volume, call, node);
         try {
-          Naming.Visited<T> visited =
+          Optional<Naming.Visited<T>> visited =
               call.retrying(
-                  connection -> Naming.visit(call, connection, node, place, access, step));
-          if (place == null || node.matches(visited.info())) {
-            return visited.reply();
+                  connection ->
+                      call.isRepeated() && !Naming.isAt(call, connection, node, place)
+                          ? Optional.empty()
+                          : Optional.of(Naming.visit(call, connection, node, place, access, step)));
+          if (visited.isPresent() && node.matches(visited.get().info())) {
+            return visited.get().reply();
           }
         } catch (StatusException e) {
-          if (place == null || !Replies.isMissing(e)) {
+          if (!Replies.isMissing(e)) {
             throw e;
           }
         }

@@ -19,7 +19,6 @@ import leasefs.redirector.wire.LinkLostException;
 import leasefs.redirector.wire.NtStatus;
 import leasefs.redirector.wire.Request;
 import leasefs.redirector.wire.Requests;
-import leasefs.redirector.wire.StatusException;
 import org.jspecify.annotations.Nullable;
 
 /** Sends a file's unsent data, many requests at a time. Each reply drives it on; it never waits. */
@@ -269,12 +268,11 @@ final class Pump {
       }
     }
 
-    /** A server tells of a failed flush only once, so the next one would hide it. */
     private void endFlush(@Nullable ShareException failure) {
       if (failure == null) {
         node.unsynced &= number != transfers;
-      } else if (failure instanceof StatusException && !Replies.is(failure, NtStatus.FILE_CLOSED)) {
-        salvage.report(failure, false);
+      } else {
+        salvage.reportIfRefusedFlush(failure);
       }
     }
 

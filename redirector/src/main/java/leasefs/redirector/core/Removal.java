@@ -6,7 +6,6 @@ import leasefs.redirector.Errno;
 import leasefs.redirector.ShareException;
 import leasefs.redirector.wire.Connection;
 import leasefs.redirector.wire.Create;
-import leasefs.redirector.wire.FileInfo;
 import leasefs.redirector.wire.HandleId;
 import leasefs.redirector.wire.NtStatus;
 import leasefs.redirector.wire.Requests;
@@ -88,7 +87,7 @@ final class Removal {
             place,
             null,
             connection -> {
-              if (call.isRepeated() && !isStillThere(call, connection, node, place)) {
+              if (call.isRepeated() && !Naming.isStillAt(call, connection, node, place)) {
                 return true;
               }
               try {
@@ -104,17 +103,6 @@ final class Removal {
       volume.tree.removed(place, node, askedAt);
     } else {
       volume.tree.absent(place, node);
-    }
-  }
-
-  /** A server may have given the id to a new file of the same name. */
-  private static boolean isStillThere(
-      Call call, Connection connection, RemoteNode node, Place place) throws ShareException {
-    FileInfo info = Visit.stat(call, connection, place.onShare());
-    synchronized (node) {
-      return info != null
-          && node.matches(info)
-          && (info.created() == node.meta.created || !node.meta.differs(info));
     }
   }
 

@@ -78,7 +78,12 @@ final class Renaming {
       List<RemoteFile> files = involved(node, target);
       for (RemoteFile file : files) {
         file.parking.awaitRelease(call);
-        file.writeBack.drain(call);
+        if (file.node.equals(node)) {
+          // A file whose data was refused must not take the place of a good one.
+          file.writeBack.deliver(call);
+        } else {
+          file.writeBack.drain(call);
+        }
       }
       for (RemoteFile file : files) {
         held.push(file.gate.enter(call));
@@ -221,10 +226,16 @@ final class Renaming {
     return same;
   }
 
-  /** A rename that changes only letter case can simply be sent again. */
+  /** Settles a rename whose reply was lost. One that changes only letter case is sent again. */
   private static boolean hasMoved(
       Call call, Connection connection, RemoteNode node, Place from, Place to)
       throws ShareException {
-    return Naming.isAt(call, connection, node, to) && !Naming.isAt(call, connection, node, from);
+    if (Naming.isStillAt(call, connection, node, from)) {
+      return false;
+    }
+    if (Naming.isAt(call, connection, node, to)) {
+      return true;
+    }
+    throw new InDoubt(node);
   }
 }

@@ -18,19 +18,6 @@ final class Resizing {
   /** The most that servers copy for one request ([MS-SMB2] 3.3.3). */
   private static final long MAX_COPY = 16L << 20;
 
-  /** A change had no reply, and repeating it might undo another client's work. */
-  static final class InDoubt extends ShareException {
-    private static final long serialVersionUID = 1L;
-
-    InDoubt(RemoteNode node) {
-      super(
-          Errno.EIO,
-          "another client may have changed "
-              + node.path()
-              + " while we could not reach the server");
-    }
-  }
-
   private final RemoteFile file;
   private final RemoteNode node;
   private final @Nullable Descriptor through;

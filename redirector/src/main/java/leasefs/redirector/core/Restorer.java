@@ -68,6 +68,7 @@ final class Restorer {
   void restore(boolean needsWrite) throws ShareException {
     RemoteFile.Lapse lapse;
     boolean write;
+    boolean changing;
     synchronized (node) {
       while (!file.writeBack.pump.isIdle() || file.writeBack.salvage.isUnderWay()) {
         call.await(node);
@@ -76,6 +77,7 @@ final class Restorer {
       // A reclaim can crash the server, so it is tried once.
       file.lapse = new RemoteFile.Lapse(null, lapse.lease(), lapse.hadWrite());
       write = needsWrite || file.hasWriters() || file.writeBack.isPending();
+      changing = file.writeBack.isExclusive();
     }
     try {
       long askedAt = System.nanoTime();
@@ -83,10 +85,14 @@ final class Restorer {
       boolean reclaimed = opened != null;
       boolean refused = !reclaimed && lapse.reclaimableOn(connection) != null;
       boolean relied = !reclaimed && reliedOnBeingAlone(lapse);
-      boolean otherWriter = (refused || relied) && hasOtherWriter(refused) && relied;
+      boolean otherWriter =
+          (refused || relied || (changing && !reclaimed)) && hasOtherWriter(refused);
+      synchronized (node) {
+        file.changedInLapses += otherWriter ? 1 : 0;
+      }
       opened = reclaimed ? opened : reopen(write);
       if (opened != null) {
-        resume(lapse, opened, reclaimed, otherWriter, askedAt);
+        resume(lapse, opened, reclaimed, otherWriter && relied, askedAt);
       }
     } finally {
       synchronized (node) {

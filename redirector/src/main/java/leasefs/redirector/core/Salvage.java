@@ -13,6 +13,8 @@ import leasefs.redirector.journal.Batch;
 import leasefs.redirector.journal.Commit;
 import leasefs.redirector.journal.Expected;
 import leasefs.redirector.journal.Target;
+import leasefs.redirector.wire.NtStatus;
+import leasefs.redirector.wire.StatusException;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -67,6 +69,38 @@ final class Salvage {
     if (failures != earlierFailures) {
       throw requireNonNull(lastFailure);
     }
+  }
+
+  /** Throws a failure that is newer, or that nobody has heard. Takes the monitor itself. */
+  void tell(long earlierFailures) throws ShareException {
+    synchronized (node) {
+      ShareException unheard = takeUnreported();
+      file.parking.settle();
+      throwIfFailedSince(earlierFailures);
+      if (unheard != null) {
+        throw unheard;
+      }
+    }
+  }
+
+  /** Keeps a failure for the next to ask, unless a writer is left to hear it. */
+  void unheard(ShareException failure) {
+    unreported = file.hasWriters() ? unreported : failure;
+  }
+
+  /**
+   * A server tells of a failed flush only once, so all writers must hear. Takes the monitor itself.
+   */
+  @CanIgnoreReturnValue
+  boolean reportIfRefusedFlush(ShareException failure) {
+    boolean refused =
+        failure instanceof StatusException && !Replies.is(failure, NtStatus.FILE_CLOSED);
+    if (refused) {
+      synchronized (node) {
+        report(failure, false);
+      }
+    }
+    return refused;
   }
 
   boolean hasUnreported() {
@@ -133,9 +167,7 @@ final class Salvage {
         open.fail(failure, forGood);
       }
     }
-    if (!file.hasWriters()) {
-      unreported = failure;
-    }
+    unheard(failure);
   }
 
   /** The unsent data as it would be stored. */

@@ -238,6 +238,10 @@ final class Tree {
     budget.sweep();
   }
 
+  private void expireWithin(RemoteNode top) {
+    budget.folders().stream().filter(folder -> folder.isWithin(top)).forEach(this::expire);
+  }
+
   private void forget(RemoteNode folder) {
     folder.folder().scan.reset();
     for (String name : folder.folder().names.clear(System.nanoTime())) {
@@ -251,6 +255,9 @@ final class Tree {
     RemoteNode node = identities.recognize(place, sighting, last(place));
     if (node == null) {
       node = identities.create(sighting);
+    } else if (node.isFolder() && !node.places().contains(place)) {
+      // Reports from below its new name have found no folder to apply to.
+      expireWithin(node);
     }
     // An outdated answer must not move a node back.
     if (node.places().isEmpty() || folder.folder().names.accepts(place.name(), askedAt)) {

@@ -1,6 +1,8 @@
 package leasefs.redirector.core;
 
+import java.util.List;
 import leasefs.redirector.Attributes;
+import leasefs.redirector.Errno;
 import leasefs.redirector.ShareException;
 import leasefs.redirector.wire.Connection;
 import leasefs.redirector.wire.HandleId;
@@ -15,6 +17,8 @@ final class Truncation implements Handles.Sender {
 
   private final RemoteFile file;
   private final Attributes before;
+  private final List<Place> places;
+  private final boolean byOnlyName;
   private final long time = Metadata.now();
   private @Nullable Sent sent;
   private boolean unanswered;
@@ -23,13 +27,15 @@ final class Truncation implements Handles.Sender {
   Truncation(RemoteFile file) {
     this.file = file;
     before = file.node.snapshot();
+    places = file.node.places();
+    byOnlyName = Naming.isKnownByOneName(file.node);
   }
 
   @Override
   public void send(Opening opening, Connection connection) {
     unanswered |= sent != null && !sent.connection.equals(connection);
-    // One of several names may have passed to another file, which nobody asked to empty.
-    if (unanswered || !opening.isByOnlyName()) {
+    // Any other name may have passed to another file, which nobody asked to empty.
+    if (unanswered || !byOnlyName || !places.equals(file.node.places())) {
       sent = null;
       opening.send();
       return;
@@ -40,6 +46,12 @@ final class Truncation implements Handles.Sender {
             Requests.setSize(HandleId.PREVIOUS, 0),
             Requests.setBasic(HandleId.PREVIOUS, null, null, time, null));
     opening.send(sent.resize, sent.stamp);
+  }
+
+  /** What a failed open ends with. After ESTALE the caller would empty the name's new file. */
+  ShareException explain(ShareException failure) {
+    boolean lost = unanswered || (sent != null && !sent.connection.isAlive());
+    return lost && failure.errno() == Errno.ESTALE ? new InDoubt(file.node) : failure;
   }
 
   /** Takes in the replies to what went along with the open. The caller holds the gate. */
@@ -73,7 +85,7 @@ final class Truncation implements Handles.Sender {
     if (unanswered) {
       Attributes now = resizing.askServer(call);
       if (now.size() > 0 && (now.size() != before.size() || now.modified() != before.modified())) {
-        throw new Resizing.InDoubt(file.node);
+        throw new InDoubt(file.node);
       }
     }
     resizing.truncate(call, 0);

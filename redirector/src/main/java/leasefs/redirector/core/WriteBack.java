@@ -8,6 +8,7 @@ import leasefs.redirector.Errno;
 import leasefs.redirector.FileLock;
 import leasefs.redirector.ShareException;
 import leasefs.redirector.wire.Requests;
+import leasefs.redirector.wire.StatusException;
 
 /**
  * Takes a file's writes, and lets callers wait until the server has them. Without the write right a
@@ -49,6 +50,11 @@ final class WriteBack {
   /** Whether the server's copy is not yet what programs see. */
   boolean isPending() {
     return exclusive || isUnsent();
+  }
+
+  /** Whether the server is being asked for a new size, a hole or a copy. */
+  boolean isExclusive() {
+    return exclusive;
   }
 
   boolean isUnsent() {
@@ -207,7 +213,17 @@ final class WriteBack {
     }
   }
 
-  /** Waits until the server has everything on its disk. */
+  /** Drains, and fails if data was refused that the caller may take for delivered. */
+  void deliver(Call call) throws ShareException {
+    long failures;
+    synchronized (node) {
+      failures = salvage.failures();
+    }
+    drain(call);
+    salvage.tell(failures);
+  }
+
+  /** Waits until the server has everything on its disk, or a failure has been reported. */
   void sync(Call call) throws ShareException {
     drain(call, true);
     long sent;
@@ -217,10 +233,21 @@ final class WriteBack {
       }
       sent = pump.lastActiveAt();
     }
-    file.handles.using(
-        call,
-        Handles.Need.WRITE,
-        handle -> call.ask(handle.connection(), Requests.flush(handle.id())));
+    Handles.Use<Boolean> flush =
+        handle -> {
+          try {
+            call.ask(handle.connection(), Requests.flush(handle.id()));
+            return true;
+          } catch (StatusException e) {
+            if (!salvage.reportIfRefusedFlush(e)) {
+              throw e;
+            }
+            return false;
+          }
+        };
+    if (!file.handles.using(call, Handles.Need.WRITE, flush)) {
+      return;
+    }
     synchronized (node) {
       node.unsynced &= sent != pump.lastActiveAt() || !pump.isIdle();
     }

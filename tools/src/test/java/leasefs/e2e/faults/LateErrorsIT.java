@@ -78,6 +78,16 @@ final class LateErrorsIT extends OneMount {
   }
 
   @Test
+  void aFlushThatWasRefusedToAnotherProgramFailsTheWritersFsyncToo() {
+    user.open(name);
+    user.must("(write(f, b'ours'), close(dup(f)))");
+    Replies.editOnce(rig.relay(), Relay.reply(Command.FLUSH), Replies.status(NtStatus.DISK_FULL));
+    assertThat(user.call("fsync(open('" + name + "', O_RDONLY))")).isEqualTo("ENOSPC");
+    assertThat(user.call("fsync(f)")).isEqualTo("ENOSPC");
+    user.must("fsync(f)");
+  }
+
+  @Test
   void aWriteIntoAnotherClientsLockFailsAtOnce() {
     openWith("0123456789");
     try (HeldFile theirs = rig.other().open(name)) {

@@ -13,6 +13,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Random;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 import leasefs.fixtures.Command;
 import leasefs.fixtures.Eventually;
 import leasefs.fixtures.Fault;
@@ -23,9 +24,12 @@ import leasefs.fixtures.Program;
 import leasefs.fixtures.Relay;
 import leasefs.fixtures.Rig;
 import leasefs.fixtures.Running;
+import leasefs.fixtures.Trap;
 import leasefs.redirector.wire.NtStatus;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** The journal of {@code close=lazy}, and what the next mount makes of it. */
 final class LazyCloseIT {
@@ -113,9 +117,7 @@ final class LazyCloseIT {
   void aReplayDeliversWhatItCanAndSavesWhatConflictsOrIsDamaged() throws IOException {
     closeUnsent("changed", "deleted", "damaged", "fine");
     mount.shell("printf ' too' >>damaged");
-    mount.kill();
-    rig.relay().cut();
-    rig.relay().restore();
+    killWithItsConnection();
     rig.other().put("changed", "theirs");
     rig.other().delete("deleted");
     for (Path file : Stored.journal(mount)) {
@@ -152,6 +154,75 @@ final class LazyCloseIT {
     Stored.assertSaved(mount, "a", "ours");
     assertThat(Stored.journal(mount)).isEmpty();
     assertThat(mount.shell("cat a")).isEqualTo("theirs");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"mv draft real", "ln -f draft real", "sync draft"})
+  void aRefusalAfterTheCloseFailsWhatReliesOnTheData(String command) {
+    mount.shell("printf good >real; sync real");
+    Replies.editAll(rig.relay(), Relay.reply(Command.WRITE), Replies.status(NtStatus.DISK_FULL));
+    Program.Result result =
+        Program.shell("printf ours >draft && " + command).in(mount.path()).run();
+    assertThat(result.err()).contains("No space left on device");
+    assertThat(rig.onServer("real")).hasContent("good");
+    Stored.assertSaved(mount, "draft", "ours");
+  }
+
+  @Test
+  void aFileThatWasCreatedReadOnlyIsReplayed() {
+    try (User user = new User(mount)) {
+      user.must("(f := open('a', O_WRONLY | O_CREAT, 0o444), write(f, b'ours'), fsync(f))");
+      stallAtTheFirstWrite();
+      user.must("(write(f, b' too'), close(f))");
+    }
+    killWithItsConnection();
+    mount = remountOverTheDeadMountPoint();
+    assertThat(rig.onServer("a")).hasContent("ours too");
+    assertThat(mount.shell("stat -c %A a")).doesNotContain("w");
+  }
+
+  @Test
+  void aReplaySparesAChangeThatWasMadeWhileOurWriteWentUnanswered() {
+    try (User user = new User(mount)) {
+      user.open("a");
+      Trap stall = rig.relay().before(Relay.request(Command.WRITE), Fault.STALL);
+      user.must("write(f, b'ours')");
+      stall.await();
+      rig.samba().restart();
+      rig.other().put("a", "their text");
+      user.must("(write(f, b'!'), close(f))");
+    }
+    killWithItsConnection();
+    mount = remountOverTheDeadMountPoint();
+    assertThat(rig.onServer("a")).hasContent("their text");
+    Stored.assertSaved(mount, "a", "ours!");
+  }
+
+  @Test
+  void aSecondMountWaitsForAReplayThatIsUnderWay() {
+    closeUnsent("a");
+    killWithItsConnection();
+    Trap stall = rig.relay().before(Relay.request(Command.WRITE), Fault.STALL);
+    CompletableFuture<Mount> first = CompletableFuture.supplyAsync(() -> lazy().start());
+    stall.await();
+    String lock = Stored.journal(mount).get(0).resolveSibling("lock").toString();
+    CompletableFuture<Mount> second = CompletableFuture.supplyAsync(() -> lazy().start());
+    Eventually.until(
+        "the second mount waits for the journal's lock",
+        () ->
+            Program.shell("grep -q -- \"->.*:$(stat -c %i \"$1\") \" /proc/locks", lock)
+                    .run()
+                    .exit()
+                == 0);
+    rig.relay().restore();
+    assertThat(second.join().path("a")).hasContent("ours");
+    assertThat(first.join().path("a")).hasContent("ours");
+  }
+
+  private void killWithItsConnection() {
+    mount.kill();
+    rig.relay().cut();
+    rig.relay().restore();
   }
 
   @Test

@@ -283,6 +283,52 @@ abstract class OutageChecks extends OneMount {
   }
 
   @Test
+  void aTruncateWhoseReplyWasLostSparesAWriterThatStillHasTheFileOpen() {
+    openWith("0123456789");
+    rig.relay().refuse();
+    Trap trap = rig.relay().after(Relay.request(SET_INFO), Fault.CUT);
+    user.begin("ftruncate(f, 0)");
+    trap.await();
+    try (HeldFile theirs = rig.other().open(name)) {
+      theirs.write(0, "their".getBytes(UTF_8));
+      rig.relay().restore();
+      assertThat(user.result()).isEqualTo("EIO");
+    }
+    assertThat(rig.onServer(name)).hasContent("their");
+  }
+
+  @Test
+  void anOpenThatTruncatesSparesAFileThatWasSavedByRenameSince() {
+    rig.other().put(name, "0123456789");
+    Eventually.passes(() -> assertThat(mount.path(name)).hasSize(10));
+    rig.relay().refuse();
+    Trap trap = rig.relay().after(changeOf(SET_INFO, name), Fault.CUT);
+    user.begin("open('" + name + "', O_WRONLY | O_CREAT | O_TRUNC)");
+    trap.await();
+    rig.other().put("draft", "their text");
+    rig.other().rename("draft", name);
+    rig.relay().restore();
+    assertThat(user.result()).isEqualTo("EIO");
+    assertThat(rig.onServer(name)).hasContent("their text");
+  }
+
+  @Test
+  void aRenameWhoseReplyIsLostSparesNewFilesOfBothNames() {
+    openWith("old");
+    user.must("close(f)");
+    rig.relay().refuse();
+    Trap trap = rig.relay().after(changeOf(SET_INFO, name), Fault.CUT);
+    user.begin("rename('" + name + "', '" + name + "-to')");
+    trap.await();
+    rig.other().rename(name + "-to", name + "-further");
+    rig.other().put(name, "new");
+    rig.relay().restore();
+    assertThat(user.result()).isEqualTo("EIO");
+    assertThat(rig.onServer(name)).hasContent("new");
+    assertThat(rig.onServer(name + "-to")).doesNotExist();
+  }
+
+  @Test
   void aTruncateThatTheServerDiedInIsDone() {
     openWith("0123456789");
     rig.relay().refuse();

@@ -2,9 +2,12 @@ package leasefs.e2e.names;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.io.ByteArrayOutputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.IntStream;
 import leasefs.e2e.Python;
 import leasefs.fixtures.Command;
@@ -15,6 +18,7 @@ import leasefs.fixtures.Relay;
 import leasefs.fixtures.Samba;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class ChangeNotifyIT extends NameCaching {
@@ -105,6 +109,115 @@ class ChangeNotifyIT extends NameCaching {
           assert os.stat('log').st_mtime > 5 and 'user.a' not in os.listxattr('log')
           """);
     }
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "O_RDONLY, 'os.utime, f, (5, 5)'",
+    "O_RDWR, 'os.utime, f, (5, 5)'",
+    "O_RDWR, 'os.setxattr, f, \"user.a\", b\"x\"'"
+  })
+  void aChangeThroughADescriptorSparesANewLogThatIsNotReportedYet(String mode, String change) {
+    try (Python program = new Python(here())) {
+      rig.other().put(remote("log"), "old");
+      awaitReports();
+      program.run("f = opened('log', " + mode + ")");
+      Runnable report = withholdReports();
+      try {
+        rig.other().rename(remote("log"), remote("rotated"));
+        rig.other().put(remote("log"), "new");
+        program.run("outcome(" + change + ")");
+      } finally {
+        report.run();
+      }
+      Python.run(
+          onServer(""),
+          "assert os.stat('log').st_mtime > 5 and 'user.a' not in os.listxattr('log')");
+    }
+  }
+
+  @Test
+  void aLinkToANameThatHasJustPassedOnShowsTheFileThatWasLinked() {
+    try (Python program = new Python(here())) {
+      rig.other().put(remote("log"), "old");
+      awaitReports();
+      program.run("os.stat('log')");
+      Runnable report = withholdReports();
+      try {
+        rig.other().rename(remote("log"), remote("rotated"));
+        rig.other().put(remote("log"), "newer");
+        program.expect(
+            "os.link('log', 'link'); os.stat('link').st_size, get('link')", "(5, 'newer')");
+      } finally {
+        report.run();
+      }
+    }
+  }
+
+  @Test
+  void emptyingARotatedLogWhoseLookupCrossedTheReportSparesTheNewLog() {
+    try (Python program = new Python(here())) {
+      rig.other().put(remote("log"), "old");
+      awaitReports();
+      program.run("os.stat('log')");
+      Runnable report = withholdReports();
+      rig.other().rename(remote("log"), remote("rotated"));
+      rig.other().put(remote("log"), "new");
+      rig.relay().delay(Duration.ofMillis(300)).reset();
+      try {
+        program.start("put('rotated', '')");
+        Eventually.until("the lookup is sent", () -> traffic("rotated").count(Command.CREATE) > 0);
+        report.run();
+        program.result();
+      } finally {
+        rig.relay().delay(Duration.ZERO);
+      }
+      assertThat(onServer("log")).hasContent("new");
+      assertThat(onServer("rotated")).isEmptyFile();
+    }
+  }
+
+  @Test
+  void changesInAFolderThatHasJustBeenRenamedShow() {
+    try (Python program = new Python(here())) {
+      program.expect("os.makedirs('d/sub'); put('d/sub/x', ''); names('d/sub')", "['x']");
+      program.run("held = os.open('d/sub', O_RDONLY)");
+      mount.run("sync");
+      Runnable report = withholdReports();
+      rig.other().mkdir(remote("first"));
+      rig.other().rename(remote("d"), remote("e"));
+      rig.other().delete(remote("e/sub/x"));
+      rig.other().put(remote("e/sub/y"), "");
+      report.run();
+      awaitReports();
+      program.expect("names('e/sub')", "['y']");
+    }
+  }
+
+  /** Holds back the server's reports. Running the result sends them ahead of the next reply. */
+  private Runnable withholdReports() {
+    ByteArrayOutputStream held = new ByteArrayOutputStream();
+    AtomicBoolean released = new AtomicBoolean();
+    rig.relay()
+        .rewrite(
+            frame -> {
+              if (frame.toServer()
+                  || (!released.get() && !Relay.reply(Command.CHANGE_NOTIFY).test(frame))) {
+                return frame.bytes();
+              }
+              held.writeBytes(frame.bytes());
+              if (!released.get()) {
+                return new byte[0];
+              }
+              byte[] all = held.toByteArray();
+              held.reset();
+              return all;
+            });
+    return () -> {
+      released.set(true);
+      Eventually.until(
+          "a reply has come", () -> shell("stat --file-system .") != null && held.size() == 0);
+    };
   }
 
   @Test
