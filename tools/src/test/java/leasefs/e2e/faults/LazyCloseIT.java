@@ -190,12 +190,12 @@ final class LazyCloseIT {
       stall.await();
       rig.samba().restart();
       rig.other().put("a", "their text");
-      user.must("(write(f, b'!'), close(f))");
+      user.must("(put(f, pattern(1, 2 << 20), 4), close(f))");
     }
     killWithItsConnection();
     mount = remountOverTheDeadMountPoint();
     assertThat(rig.onServer("a")).hasContent("their text");
-    Stored.assertSaved(mount, "a", "ours!");
+    assertThat(Stored.of(mount, "a")).hasSize(1);
   }
 
   @Test

@@ -7,6 +7,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.IntStream;
 import leasefs.e2e.Python;
@@ -165,10 +166,10 @@ class ChangeNotifyIT extends NameCaching {
       rig.other().put(remote("log"), "new");
       rig.relay().delay(Duration.ofMillis(300)).reset();
       try {
-        program.start("put('rotated', '')");
-        Eventually.until("the lookup is sent", () -> traffic("rotated").count(Command.CREATE) > 0);
-        report.run();
-        program.result();
+        CompletableFuture<Void> reported = CompletableFuture.runAsync(report);
+        Eventually.until("the report is on its way", () -> rig.relay().frames() > 0);
+        program.run("put('rotated', '')");
+        reported.join();
       } finally {
         rig.relay().delay(Duration.ZERO);
       }
