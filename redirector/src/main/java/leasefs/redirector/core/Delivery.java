@@ -55,18 +55,31 @@ final class Delivery {
     }
   }
 
+  /** The program's read-only bit may have arrived before its data. */
   private @Nullable String run(boolean force) throws ShareException {
     FileInfo found = commit.readOnly() ? Visit.stat(call, connection, path) : null;
-    if (found != null) {
-      String conflict = force ? null : conflict(found);
-      if (conflict != null) {
-        return conflict;
-      }
-      // The program's read-only bit may have arrived before its data.
-      Request<Boolean> unprotect =
-          Requests.setBasic(HandleId.PREVIOUS, null, null, null, bits(found, false));
-      new Visit(connection, Create.of(path, Create.Access.SET_ATTRIBUTES), unprotect).finish(call);
+    if (found == null || !found.readOnly()) {
+      return send(force);
     }
+    String conflict = force ? null : conflict(found);
+    if (conflict != null) {
+      return conflict;
+    }
+    setReadOnly(found, false);
+    try {
+      return send(force);
+    } finally {
+      setReadOnly(found, true);
+    }
+  }
+
+  private void setReadOnly(FileInfo info, boolean readOnly) throws ShareException {
+    Request<Boolean> change =
+        Requests.setBasic(HandleId.PREVIOUS, null, null, null, bits(info, readOnly));
+    new Visit(connection, Create.of(path, Create.Access.SET_ATTRIBUTES), change).finish(call);
+  }
+
+  private @Nullable String send(boolean force) throws ShareException {
     Create create = Create.of(path, Create.Access.WRITE).file();
     create =
         force

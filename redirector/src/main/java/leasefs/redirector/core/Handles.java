@@ -35,6 +35,7 @@ final class Handles {
   private final RemoteNode node;
   private final Volume volume;
   private @Nullable CompletableFuture<?> closing;
+  private int pins;
 
   Handles(RemoteFile file) {
     this.file = file;
@@ -68,6 +69,10 @@ final class Handles {
   /** Sends a request on the handle, again if the handle is lost or replaced meanwhile. */
   @CanIgnoreReturnValue
   <T> T using(Call call, Need need, Use<T> use) throws ShareException {
+    return using(call, need, use, false);
+  }
+
+  private <T> T using(Call call, Need need, Use<T> use, boolean pinned) throws ShareException {
     while (true) {
       Handle handle = ensure(call, need);
       try {
@@ -80,8 +85,31 @@ final class Handles {
         }
         closedByServer(handle);
         call.check();
+        if (!pinned) {
+          return usingPinned(call, need, use);
+        }
       }
     }
+  }
+
+  /** If the file's last open has ended meanwhile, a new handle would be closed before its use. */
+  private <T> T usingPinned(Call call, Need need, Use<T> use) throws ShareException {
+    pin(1);
+    try (Pass pinned = () -> pin(-1)) {
+      return using(call, need, use, true);
+    }
+  }
+
+  private void pin(int count) {
+    synchronized (node) {
+      pins += count;
+      file.parking.settle();
+    }
+  }
+
+  /** Whether a call needs the handle, although no program may have the file open. */
+  boolean isPinned() {
+    return pins > 0;
   }
 
   /** Something to do with a handle, which may be done twice. */

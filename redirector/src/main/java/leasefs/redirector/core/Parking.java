@@ -61,6 +61,9 @@ final class Parking {
       file.writeBack.closed(mayPark() && file.rights().write());
       return false;
     }
+    if (file.handles.isPinned()) {
+      return false;
+    }
     if (!file.hidden.isEmpty()) {
       inBackground(() -> Hidden.delete(file));
       return false;

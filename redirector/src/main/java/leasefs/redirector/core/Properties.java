@@ -15,6 +15,8 @@ import leasefs.redirector.Share;
 import leasefs.redirector.ShareException;
 import leasefs.redirector.wire.Create;
 import leasefs.redirector.wire.HandleId;
+import leasefs.redirector.wire.LinkLostException;
+import leasefs.redirector.wire.NtStatus;
 import leasefs.redirector.wire.Request;
 import leasefs.redirector.wire.Requests;
 import leasefs.redirector.wire.StatusException;
@@ -98,10 +100,7 @@ final class Properties {
 
   private void changeAtOnce(Call call, RemoteNode node, Changes changes) throws ShareException {
     Integer bits;
-    RemoteFile written;
     synchronized (node) {
-      RemoteFile file = node.fileIfAny();
-      written = file != null && file.hasWriters() ? file : null;
       bits =
           changes.readOnly() == null
               ? null
@@ -109,12 +108,7 @@ final class Properties {
     }
     Function<HandleId, Request<Boolean>> request =
         id -> Requests.setBasic(id, null, changes.accessed(), changes.modified(), bits);
-    if (written != null) {
-      written.handles.using(
-          call,
-          Handles.Need.WRITE,
-          handle -> call.ask(handle.connection(), request.apply(handle.id())));
-    } else {
+    if (!sendOnWritersHandle(call, node, request)) {
       visit(call, node, Create.Access.SET_ATTRIBUTES, () -> request.apply(HandleId.PREVIOUS));
     }
     synchronized (node) {
@@ -123,6 +117,32 @@ final class Properties {
       if (file != null && changes.modified() != null) {
         file.writeBack.baseline.retimed(node.meta.modified);
       }
+    }
+  }
+
+  /** A handle reaches the right file whatever became of its name. Returns false without one. */
+  private static boolean sendOnWritersHandle(
+      Call call, RemoteNode node, Function<HandleId, Request<Boolean>> request)
+      throws ShareException {
+    Request<Boolean> sent;
+    synchronized (node) {
+      RemoteFile file = node.fileIfAny();
+      Handle handle =
+          file == null || !file.hasWriters() ? null : file.handles.meeting(Handles.Need.WRITE);
+      if (handle == null) {
+        return false;
+      }
+      sent = request.apply(handle.id());
+      handle.connection().send(sent);
+    }
+    try {
+      call.result(sent.reply());
+      return true;
+    } catch (ShareException e) {
+      if (e instanceof LinkLostException || Replies.is(e, NtStatus.FILE_CLOSED)) {
+        return false;
+      }
+      throw e;
     }
   }
 

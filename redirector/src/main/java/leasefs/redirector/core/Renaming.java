@@ -230,7 +230,10 @@ final class Renaming {
   private static boolean hasMoved(
       Call call, Connection connection, RemoteNode node, Place from, Place to)
       throws ShareException {
-    if (Naming.isStillAt(call, connection, node, from)) {
+    // Our own changes in a folder move its times, so they tell nothing.
+    if (node.isFolder()
+        ? Naming.isAt(call, connection, node, from)
+        : Naming.isStillAt(call, connection, node, from)) {
       return false;
     }
     if (Naming.isAt(call, connection, node, to)) {

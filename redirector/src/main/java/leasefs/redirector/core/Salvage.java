@@ -74,12 +74,19 @@ final class Salvage {
   /** Throws a failure that is newer, or that nobody has heard. Takes the monitor itself. */
   void tell(long earlierFailures) throws ShareException {
     synchronized (node) {
-      ShareException unheard = takeUnreported();
-      file.parking.settle();
-      throwIfFailedSince(earlierFailures);
-      if (unheard != null) {
-        throw unheard;
+      try {
+        throwIfFailedSince(earlierFailures);
+        throwIfUnreported();
+      } finally {
+        unreported = null;
+        file.parking.settle();
       }
+    }
+  }
+
+  void throwIfUnreported() throws ShareException {
+    if (unreported != null) {
+      throw unreported;
     }
   }
 

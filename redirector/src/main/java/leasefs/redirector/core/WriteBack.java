@@ -213,14 +213,19 @@ final class WriteBack {
     }
   }
 
-  /** Drains, and fails if data was refused that the caller may take for delivered. */
+  /**
+   * Drains, and fails if data was refused. That stays to be told, since programs try another way.
+   */
   void deliver(Call call) throws ShareException {
     long failures;
     synchronized (node) {
       failures = salvage.failures();
     }
     drain(call);
-    salvage.tell(failures);
+    synchronized (node) {
+      salvage.throwIfFailedSince(failures);
+      salvage.throwIfUnreported();
+    }
   }
 
   /** Waits until the server has everything on its disk, or a failure has been reported. */

@@ -157,7 +157,7 @@ final class LazyCloseIT {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"mv draft real", "ln -f draft real", "sync draft"})
+  @ValueSource(strings = {"mv draft real", "{ ln draft new || mv draft real; }", "sync draft"})
   void aRefusalAfterTheCloseFailsWhatReliesOnTheData(String command) {
     mount.shell("printf good >real; sync real");
     Replies.editAll(rig.relay(), Relay.reply(Command.WRITE), Replies.status(NtStatus.DISK_FULL));
