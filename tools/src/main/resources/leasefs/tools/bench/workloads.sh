@@ -157,7 +157,13 @@ smb() {
   fi
   micros=$((COUNT * 1024 * 1000000 / BASH_REMATCH[1]))
 }
+
+# A virtual machine can be slow to hand out memory that has lain free, as it has after a remount.
+# This gives every contender, and the server, freshly used memory.
+touch_memory() { cat "$MASTER/data.bin" "$MASTER/data.bin" >"$PRINTED" && rm "$PRINTED"; }
+
 get_prepare() { make_data "$COUNT"; }
+get_setup() { touch_memory; }
 get_run() {
   if [[ $CONTENDER == smbclient ]]; then
     smb "get \"$IN/data.bin\" /dev/null"
@@ -168,9 +174,7 @@ get_run() {
 get_check() { data_reads_right; }
 
 put_prepare() { make_data "$COUNT"; }
-# A virtual machine can be slow to hand out memory that has lain free, as it has after a remount.
-# This gives the server freshly used memory for every contender's file.
-put_setup() { cat "$MASTER/data.bin" "$MASTER/data.bin" >"$PRINTED" && rm "$PRINTED"; }
+put_setup() { touch_memory; }
 put_run() {
   if [[ $CONTENDER == smbclient ]]; then
     smb "put \"$MASTER/data.bin\" \"$OUT/data.bin\""
