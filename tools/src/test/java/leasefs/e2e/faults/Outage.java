@@ -18,6 +18,9 @@ enum Outage {
   /** Short, so that a black hole is soon noticed, but enough for a login on a busy machine. */
   static final String TIMEOUT = "timeout=4";
 
+  /** Waits out any outage, and never refreshes a name or an attribute just because it is old. */
+  static final String PATIENT = "hard,dirtimeo=3600,actimeo=3600";
+
   final Fault fault;
 
   Outage(Fault fault) {
