@@ -10,6 +10,7 @@ import leasefs.cache.LockTable;
 import leasefs.cache.RangeSet;
 import leasefs.cache.Slices;
 import leasefs.redirector.Errno;
+import leasefs.redirector.FileLock;
 import leasefs.redirector.Printable;
 import leasefs.redirector.ShareException;
 import leasefs.redirector.wire.Request;
@@ -52,8 +53,8 @@ final class FileLocks {
     this.file = file;
     this.node = file.node;
     this.volume = file.volume;
-    gate = new Gate(node, () -> {});
     server = new ServerLocks(file);
+    gate = new Gate(node, server::closeIdleHandles);
     waiters = new LockWaiters(file);
   }
 
@@ -81,6 +82,7 @@ final class FileLocks {
       throws ShareException {
     while (true) {
       boolean publish;
+      Handles.Need need;
       synchronized (node) {
         LockTable next = edit.apply(table);
         if (next == null) {
@@ -93,6 +95,8 @@ final class FileLocks {
           return Result.DONE;
         }
         publish = file.hasWriters() && !table.isEmpty();
+        // An exclusive lock on a handle for reading would stop the writes through a later one.
+        need = file.hasWriters() && guardsData(next) ? Handles.Need.WRITE : Handles.Need.UNGUARDED;
       }
       if (publish) {
         volume.listener.dropData(node);
@@ -102,13 +106,18 @@ final class FileLocks {
           file.handles
               .using(
                   call,
-                  Handles.Need.UNGUARDED,
+                  need,
                   handle -> Optional.ofNullable(editOnServer(call, handle, edit, commit, drop)))
               .orElse(null);
       if (result != null) {
         return result;
       }
     }
+  }
+
+  private static boolean guardsData(LockTable table) {
+    return table.locks().stream()
+        .anyMatch(lock -> lock.exclusive() && lock.range().start() < FileLock.END);
   }
 
   private boolean isLocal() {
@@ -287,19 +296,6 @@ final class FileLocks {
     }
   }
 
-  /** Whether a handle that is being replaced must stay open for its locks. */
-  boolean keeps(Handle handle) {
-    return server.held().stream().anyMatch(lock -> lock.handle().equals(handle));
-  }
-
-  /** Notes that the file has lost its handle. The server keeps the locks of a reclaimable one. */
-  void handleClosed(Handle closed, boolean reclaimable) {
-    server.forget(lock -> !lock.handle().equals(closed));
-    if (!reclaimable) {
-      server.restore(closed, false);
-    }
-  }
-
   /** Ends all locks, and fails the opens that held them. */
   void lose(String why) {
     if (table.isEmpty()) {
@@ -366,8 +362,9 @@ final class FileLocks {
 
   @CanIgnoreReturnValue
   private boolean reconcile(Handle handle, LockTable wanted) throws ShareException {
-    waiters.absorbGrants();
-    return server.reconcile(Call.steady(volume), handle, wanted);
+    Call steady = Call.steady(volume);
+    waiters.settle(steady, asked -> wanted.locks().stream().anyMatch(asked::mayStackWith));
+    return server.reconcile(steady, handle, wanted);
   }
 
   private void setTable(LockTable next) {

@@ -45,7 +45,7 @@ final class LockQuery {
     try (Pass pass = file.locks.gate.enter(call)) {
       ServerLocks server = file.locks.server;
       Call steady = Call.steady(volume);
-      file.locks.waiters.absorbGrants();
+      file.locks.waiters.settle(steady, asked -> asked.range().overlaps(wanted.range()));
       RangeSet ours = new RangeSet();
       server.held().forEach(lock -> ours.add(lock.range()));
       for (Range range : ours.gaps(wanted.range())) {

@@ -5,6 +5,8 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
 import leasefs.cache.LockTable;
 import leasefs.cache.Range;
 import leasefs.redirector.Errno;
@@ -30,10 +32,18 @@ final class LockWaiters {
   /** Ranges that the server has granted, and that {@link ServerLocks} does not know yet. */
   private final List<ServerLocks.Held> grants = new ArrayList<>(0);
 
-  private int requests;
+  /** The requests that wait at the server. */
+  private final List<Asked> asked = new ArrayList<>(0);
+
   private boolean running;
   private boolean due;
   private boolean polling;
+
+  private record Asked(ServerLocks.Held lock, Request<Boolean> request) {
+    void withdraw() {
+      lock.handle().connection().cancel(request);
+    }
+  }
 
   /** A wait that cannot be cancelled once its lock is in the table. */
   private final class Outcome extends CompletableFuture<@Nullable Void> {
@@ -58,8 +68,8 @@ final class LockWaiters {
     final LockTable.Held lock;
     final Outcome outcome = new Outcome();
 
-    /** Withdraws the request that waits at the server, if there is one. */
-    @Nullable Runnable withdraw;
+    /** Its request that waits at the server, if there is one. */
+    @Nullable Asked atServer;
 
     Waiter(Descriptor open, LockTable.Held lock) {
       this.open = open;
@@ -90,8 +100,8 @@ final class LockWaiters {
   private void remove(Waiter waiter) {
     synchronized (node) {
       waiting.remove(waiter);
-      if (waiter.withdraw != null) {
-        waiter.withdraw.run();
+      if (waiter.atServer != null) {
+        waiter.atServer.withdraw();
       }
     }
   }
@@ -110,16 +120,22 @@ final class LockWaiters {
   }
 
   boolean hasRequests() {
-    return requests > 0 || hasGrants();
+    return !asked.isEmpty() || hasGrants();
   }
 
-  /** For the holder of the lock gate. Takes the monitor itself. */
-  void absorbGrants() {
+  /**
+   * Withdraws the requests that a test picks, and makes all grants known to {@link ServerLocks}.
+   * For the holder of the lock gate. Takes the monitor itself.
+   */
+  void settle(Call call, Predicate<ServerLocks.Held> inTheWay) throws ShareException {
     synchronized (node) {
-      for (ServerLocks.Held grant : grants) {
-        if (grant.handle().equals(file.handle())) {
-          file.locks.server.add(grant.handle(), List.of(grant.lock()));
-        }
+      List<Asked> ending = asked.stream().filter(each -> inTheWay.test(each.lock)).toList();
+      ending.forEach(Asked::withdraw);
+      while (ending.stream().anyMatch(asked::contains)) {
+        call.await(node);
+      }
+      for (ServerLocks.Held grant : List.copyOf(grants)) {
+        file.locks.server.add(grant.handle(), List.of(grant.lock()));
       }
       grants.clear();
     }
@@ -142,7 +158,7 @@ final class LockWaiters {
           return;
         }
         due = false;
-        turn = waiting.stream().filter(waiter -> waiter.withdraw == null).toList();
+        turn = waiting.stream().filter(waiter -> waiter.atServer == null).toList();
       }
       Workers.logged(() -> tryEach(turn)).run();
     }
@@ -179,25 +195,34 @@ final class LockWaiters {
       if (waiter.outcome.isDone()) {
         return;
       }
-      if (handle == null
-          || file.locks.server.held().stream().anyMatch(held -> held.range().overlaps(range))) {
+      if (handle == null || !mayWaitAtServer(waiter.lock)) {
         poll();
         return;
       }
       LockRange lock = new LockRange(range.start(), range.end(), waiter.lock.exclusive());
       Request<Boolean> request = Requests.lock(handle.id(), List.of(lock), true);
-      waiter.withdraw = () -> handle.connection().cancel(request);
-      requests++;
-      Replies.when(() -> replied(waiter, new ServerLocks.Held(handle, lock), request), request);
+      Asked sent = new Asked(new ServerLocks.Held(handle, lock), request);
+      waiter.atServer = sent;
+      asked.add(sent);
+      Replies.when(() -> replied(waiter, sent), request);
       handle.connection().send(request);
     }
   }
 
-  private void replied(Waiter waiter, ServerLocks.Held lock, Request<Boolean> request) {
+  private boolean mayWaitAtServer(LockTable.Held lock) {
+    return !file.locks.gate.isHeld()
+        && file.locks.server.held().stream().noneMatch(held -> held.range().overlaps(lock.range()))
+        && Stream.concat(grants.stream(), asked.stream().map(Asked::lock))
+            .noneMatch(other -> other.mayStackWith(lock));
+  }
+
+  private void replied(Waiter waiter, Asked sent) {
     synchronized (node) {
-      requests--;
-      waiter.withdraw = null;
-      ShareException failure = Replies.failure(request);
+      asked.remove(sent);
+      waiter.atServer = null;
+      node.notifyAll();
+      ServerLocks.Held lock = sent.lock;
+      ShareException failure = Replies.failure(sent.request);
       if (failure instanceof LinkLostException) {
         file.locks.server.doubt();
       }

@@ -77,6 +77,7 @@ final class Parking {
     }
     file.closeHandle();
     file.lapse = null;
+    file.barredAt = 0;
     unwanted = false;
     contested = false;
     return false;

@@ -77,7 +77,7 @@ final class Properties {
       throws ShareException {
     long failures;
     synchronized (file.node) {
-      boolean alone = file.rights().write() && file.handles.meeting(Handles.Need.WRITE) != null;
+      boolean alone = file.rights().write() && file.writeBack.canSend();
       if (!alone && !file.writeBack.isUnsent()) {
         return false;
       }
@@ -105,6 +105,8 @@ final class Properties {
           changes.readOnly() == null
               ? null
               : node.meta.dosAttributes(node.name(), changes.readOnly());
+      // If the reply is lost, this time must not pass for another client's change.
+      retime(node, changes);
     }
     Function<HandleId, Request<Boolean>> request =
         id -> Requests.setBasic(id, null, changes.accessed(), changes.modified(), bits);
@@ -113,10 +115,14 @@ final class Properties {
     }
     synchronized (node) {
       node.meta.apply(changes);
-      RemoteFile file = node.fileIfAny();
-      if (file != null && changes.modified() != null) {
-        file.writeBack.baseline.retimed(node.meta.modified);
-      }
+      retime(node, changes);
+    }
+  }
+
+  private static void retime(RemoteNode node, Changes changes) {
+    RemoteFile file = node.fileIfAny();
+    if (file != null && changes.modified() != null) {
+      file.writeBack.baseline.retimed(Metadata.rounded(changes.modified()));
     }
   }
 

@@ -58,6 +58,9 @@ final class RemoteFile {
   /** Counts the lapses during which another client changed it, or may have. */
   int changedInLapses;
 
+  /** Since when another client's open has kept us from ending the lapse, or 0. */
+  long barredAt;
+
   /** Whether a scan opened it, and no program has since. */
   boolean fetchedAhead;
 
@@ -116,7 +119,7 @@ final class RemoteFile {
     return false;
   }
 
-  /** Makes a newly opened handle the file's, and closes the one before it. */
+  /** Makes a newly opened handle the file's, and closes the one before it unless it locks. */
   void install(Handle next, Lease nextLease) {
     Handle old = handle;
     if (!nextLease.equals(lease)) {
@@ -124,8 +127,10 @@ final class RemoteFile {
       lease = nextLease;
     }
     handle = next;
-    if (old != null && !locks.keeps(old)) {
+    if (old != null && old.isGuard()) {
       handles.close(old);
+    } else if (old != null) {
+      locks.server.replaced(old);
     }
     volume.files.track(this, next, old);
   }
@@ -173,7 +178,7 @@ final class RemoteFile {
     volume.files.track(this, null, closed);
     handle = null;
     endLease();
-    locks.handleClosed(closed, reclaimable != null);
+    locks.server.handleClosed(closed, reclaimable != null);
     node.notifyAll();
   }
 

@@ -73,12 +73,13 @@ final class Renaming {
       throw new ShareException(Errno.ENOTEMPTY, to.path() + " is not empty");
     }
     Deque<Pass> held = new ArrayDeque<>();
+    List<RemoteFile> files = List.of();
     try {
       held.push(volume.usePaths(call, node.isFolder()));
-      List<RemoteFile> files = involved(node, target);
+      files = involved(node, target);
       for (RemoteFile file : files) {
         file.parking.awaitRelease(call);
-        if (file.node.equals(node)) {
+        if (node.isFolder() || file.node.equals(node)) {
           // A file whose data was refused must not take the place of a good one.
           file.writeBack.deliver(call);
         } else {
@@ -96,10 +97,9 @@ final class Renaming {
       }
     } finally {
       held.forEach(Pass::close);
+      Restorer.restoreWithLocks(call, files);
     }
-    if (node.isFolder()) {
-      volume.files.forEach(Restorer::restoreSoon);
-    } else if (!volume.policy.caches(node)) {
+    if (!node.isFolder() && !volume.policy.caches(node)) {
       synchronized (node) {
         node.file().surrender();
         node.file().parking.settle();
@@ -151,8 +151,15 @@ final class Renaming {
       target.file().unguard(call);
     }
     Place aside = new Place(to.folder(), Naming.uniqueName(ASIDE));
-    move(volume, call, target, to, aside, false);
     Call steady = Call.steady(volume);
+    try {
+      move(volume, steady, target, to, aside, false);
+    } catch (ShareException e) {
+      if (!(e instanceof StatusException)) {
+        putBack(target, aside, to);
+      }
+      throw e;
+    }
     try {
       move(volume, steady, node, from, to, false);
     } catch (ShareException e) {
@@ -170,7 +177,9 @@ final class Renaming {
     try {
       move(volume, Call.steady(volume), target, aside, place, false);
     } catch (ShareException e) {
-      logLeftAside(place, aside, e);
+      if (!Replies.isMissing(e)) {
+        logLeftAside(place, aside, e);
+      }
     }
   }
 
@@ -179,7 +188,7 @@ final class Renaming {
         Printable.of(
             "the former "
                 + place.path()
-                + " remains as "
+                + " may remain as "
                 + aside.path()
                 + ": "
                 + cause.getMessage()));

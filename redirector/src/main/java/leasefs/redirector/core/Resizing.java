@@ -37,7 +37,7 @@ final class Resizing {
     try (Pass pass = file.writeBack.exclusively(call)) {
       synchronized (node) {
         checkIntact();
-        if (file.rights().write() && size == node.meta.size) {
+        if (file.rights().write() && file.writeBack.canSend() && size == node.meta.size) {
           file.writeBack.touch();
           return;
         }
@@ -91,12 +91,23 @@ final class Resizing {
     if (count <= 0) {
       return 0;
     }
-    try (Pass pass = file.writeBack.exclusively(call)) {
+    try {
+      // This may wait for the source's gate, whose holder may wait for the target to be clean.
       byte[] key =
           source.handles.using(
               call,
               Handles.Need.READ,
               handle -> call.ask(handle.connection(), Requests.resumeKey(handle.id())));
+      return copy(call, key, sourceOffset, offset, count);
+    } catch (StatusException e) {
+      // The kernel then copies by reading and writing, which meets any real obstacle again.
+      throw new ShareException(Errno.EOPNOTSUPP, "the server cannot copy: " + e.getMessage());
+    }
+  }
+
+  private long copy(Call call, byte[] key, long sourceOffset, long offset, long count)
+      throws ShareException {
+    try (Pass pass = file.writeBack.exclusively(call)) {
       long copied =
           change(
               call,
@@ -110,9 +121,6 @@ final class Resizing {
         node.meta.allocated += copied;
       }
       return copied;
-    } catch (StatusException e) {
-      // The kernel then copies by reading and writing, which meets any real obstacle again.
-      throw new ShareException(Errno.EOPNOTSUPP, "the server cannot copy: " + e.getMessage());
     }
   }
 

@@ -3,6 +3,8 @@ package leasefs.redirector.core;
 import static java.util.Objects.requireNonNull;
 
 import java.nio.ByteBuffer;
+import java.time.Duration;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import leasefs.cache.Range;
@@ -33,6 +35,9 @@ final class Restorer {
 
   private static final int SAMPLE = 4096;
 
+  /** Unsent data holds up the writers of all files, so it waits only this long for a rival. */
+  private static final long MAX_BARRED = Duration.ofSeconds(10).toNanos();
+
   private final RemoteFile file;
   private final RemoteNode node;
   private final Call call;
@@ -60,13 +65,38 @@ final class Restorer {
           try (Pass gate = file.gate::leave) {
             file.handles.provide(Call.of(file.volume), Handles.Need.READ, Handles.Sender.PLAIN);
           } catch (ShareException e) {
-            LOG.debug("cannot open {} again yet: {}", file.node, Printable.of(e.toString()));
+            logDelay(file, e);
           }
         });
   }
 
+  /** Starts to restore files, and waits for those with locks. The caller holds no gate. */
+  static void restoreWithLocks(Call call, List<RemoteFile> files) {
+    List<RemoteFile> locked = new ArrayList<>();
+    for (RemoteFile file : files) {
+      synchronized (file.node) {
+        restoreSoon(file);
+        if (file.lapse != null && !file.locks.table().isEmpty() && file.volume.link.isUp()) {
+          locked.add(file);
+        }
+      }
+    }
+    for (RemoteFile file : locked) {
+      try {
+        file.handles.ensure(call, Handles.Need.READ);
+      } catch (ShareException e) {
+        logDelay(file, e);
+      }
+    }
+  }
+
+  private static void logDelay(RemoteFile file, ShareException cause) {
+    LOG.debug("cannot open {} again yet: {}", file.node, Printable.of(cause.toString()));
+  }
+
   void restore(boolean needsWrite) throws ShareException {
     RemoteFile.Lapse lapse;
+    boolean mustWrite;
     boolean write;
     boolean changing;
     synchronized (node) {
@@ -77,6 +107,7 @@ final class Restorer {
       // A reclaim can crash the server, so it is tried once.
       file.lapse = new RemoteFile.Lapse(null, lapse.lease(), lapse.hadWrite());
       write = needsWrite || file.hasWriters() || file.writeBack.isPending();
+      mustWrite = needsWrite || file.writeBack.isPending() || !file.locks.table().isEmpty();
       changing = file.writeBack.isExclusive();
     }
     try {
@@ -90,7 +121,7 @@ final class Restorer {
       synchronized (node) {
         file.changedInLapses += otherWriter ? 1 : 0;
       }
-      opened = reclaimed ? opened : reopen(write);
+      opened = reclaimed ? opened : reopen(write, mustWrite);
       if (opened != null) {
         resume(lapse, opened, reclaimed, otherWriter && relied, askedAt);
       }
@@ -197,6 +228,20 @@ final class Restorer {
     }
   }
 
+  /** A writer with nothing at stake does not keep the file's readers out. */
+  private @Nullable Opened reopen(boolean write, boolean mustWrite) throws ShareException {
+    try {
+      return reopen(write);
+    } catch (StatusException e) {
+      if (!write
+          || mustWrite
+          || !Replies.is(e, NtStatus.SHARING_VIOLATION, NtStatus.ACCESS_DENIED)) {
+        throw e;
+      }
+      return reopen(false);
+    }
+  }
+
   private @Nullable Opened reopen(boolean write) throws ShareException {
     try {
       try {
@@ -208,13 +253,22 @@ final class Restorer {
         return reopenReadOnlyFile();
       }
     } catch (ShareException e) {
-      if (e.errno() == Errno.ESTALE || e.errno() == Errno.EACCES) {
-        synchronized (node) {
+      synchronized (node) {
+        if (e.errno() == Errno.ESTALE || e.errno() == Errno.EACCES || isBarredTooLong(e)) {
           giveUp("it cannot be opened again: " + e.getMessage());
         }
       }
       throw e;
     }
+  }
+
+  private boolean isBarredTooLong(ShareException failure) {
+    long now = System.nanoTime();
+    boolean barred = Replies.is(failure, NtStatus.SHARING_VIOLATION);
+    if (!barred || file.barredAt == 0) {
+      file.barredAt = barred ? now : 0;
+    }
+    return barred && now - file.barredAt > MAX_BARRED;
   }
 
   /** A program may go on writing to a file that it has made read-only. */
@@ -256,6 +310,7 @@ final class Restorer {
         file.writeBack.baseline.retimed(info.modified());
       }
       file.lapse = null;
+      file.barredAt = 0;
       file.writeBack.pump.interrupted.clear();
       file.applyRights(info, Math.max(askedAt, file.writeBack.lastSentAt()));
       node.observe(info, askedAt, true, 0);

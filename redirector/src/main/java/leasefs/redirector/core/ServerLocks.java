@@ -2,10 +2,8 @@ package leasefs.redirector.core;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import java.util.ArrayList;
-import java.util.HashSet;
 import java.util.List;
 import java.util.NavigableSet;
-import java.util.Set;
 import java.util.TreeSet;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
@@ -32,6 +30,14 @@ final class ServerLocks {
     Range range() {
       return new Range(lock.start(), lock.end());
     }
+
+    /**
+     * A server grants a handle a shared lock on top of its exclusive one, and a release then ends
+     * the exclusive one. So the two kinds must never be asked for in an unknown order.
+     */
+    boolean mayStackWith(LockTable.Held other) {
+      return lock.exclusive() != other.exclusive() && range().overlaps(other.range());
+    }
   }
 
   /** Enough for a database's few lock bytes, without making a request long. */
@@ -39,6 +45,9 @@ final class ServerLocks {
 
   private final RemoteFile file;
   private final List<Held> held = new ArrayList<>(0);
+
+  /** Handles that a later one has replaced, and that stay open for their locks. */
+  private final List<Handle> earlier = new ArrayList<>(0);
 
   /** Where the locks began and ended before they merged, which is where programs release them. */
   private final NavigableSet<Long> seams = new TreeSet<>();
@@ -77,21 +86,59 @@ final class ServerLocks {
     unsure = true;
   }
 
+  /** Notes what the server has granted, unless the handle has ended since. */
   void add(Handle handle, List<LockRange> locks) {
     synchronized (file.node) {
-      locks.forEach(lock -> held.add(new Held(handle, lock)));
+      if (handle.equals(file.handle()) || earlier.contains(handle)) {
+        locks.forEach(lock -> held.add(new Held(handle, lock)));
+      } else {
+        unsure = true;
+      }
     }
   }
 
-  /** Forgets the ranges that a test picks, and closes earlier handles that are left without any. */
-  void forget(Predicate<Held> which) {
+  private void forget(Predicate<Held> which) {
     synchronized (file.node) {
-      Set<Handle> idle = new HashSet<>();
-      held.stream().filter(which).forEach(lock -> idle.add(lock.handle));
       held.removeIf(which);
-      held.forEach(lock -> idle.remove(lock.handle));
-      idle.remove(file.handle());
-      idle.stream().filter(handle -> handle.connection().isAlive()).forEach(file.handles::close);
+    }
+  }
+
+  /** Takes over a handle that a later one replaces. The caller holds only the monitor. */
+  void replaced(Handle handle) {
+    earlier.add(handle);
+    closeIdleHandles();
+  }
+
+  /**
+   * Closes earlier handles without locks, unless the gate's holder may be taking one. The caller
+   * holds only the monitor.
+   */
+  void closeIdleHandles() {
+    if (!file.locks.gate.isHeld()) {
+      closeEarlier(this::isIdle);
+    }
+  }
+
+  private boolean isIdle(Handle handle) {
+    return held.stream().noneMatch(lock -> lock.handle.equals(handle));
+  }
+
+  /**
+   * Notes that the file has lost its handle. The server keeps the locks of a reclaimable one. The
+   * caller holds only the monitor.
+   */
+  void handleClosed(Handle closed, boolean reclaimable) {
+    closeEarlier(handle -> true);
+    held.removeIf(lock -> !reclaimable || !lock.handle.equals(closed));
+    unsure &= reclaimable;
+  }
+
+  private void closeEarlier(Predicate<Handle> which) {
+    for (Handle handle : earlier.stream().filter(which).toList()) {
+      earlier.remove(handle);
+      if (handle.connection().isAlive()) {
+        file.handles.close(handle);
+      }
     }
   }
 
@@ -100,7 +147,7 @@ final class ServerLocks {
     synchronized (file.node) {
       List<LockRange> kept = reclaimed ? held.stream().map(Held::lock).toList() : List.of();
       held.clear();
-      add(handle, kept);
+      kept.forEach(lock -> held.add(new Held(handle, lock)));
       unsure = false;
     }
   }
@@ -139,6 +186,10 @@ final class ServerLocks {
       if (!old.handle.equals(handle)) {
         exchange(call, old.handle, List.of(old), List.of());
       }
+    }
+    synchronized (file.node) {
+      // Where a range was held twice, Samba keeps the lock on its disk until the handle closes.
+      closeEarlier(old -> !old.equals(handle) && isIdle(old));
     }
     surplus.removeIf(old -> !old.handle.equals(handle));
     return (surplus.isEmpty() && after.isEmpty()) || exchange(call, handle, surplus, after);

@@ -104,8 +104,7 @@ final class WriteBack {
           call.await(node);
         }
         boolean cached = file.rights().write();
-        if (file.handles.meeting(Handles.Need.WRITE) == null
-            || (offset == APPEND && !cached && !askSize)) {
+        if (!canSend() || (offset == APPEND && !cached && !askSize)) {
           continue;
         }
         open.checkWrite();
@@ -292,7 +291,7 @@ final class WriteBack {
       drainers++;
       try (Pass draining = this::stopDraining) {
         pump.run();
-        while (isPending() && file.ready() != null) {
+        while (exclusive ? file.ready() != null : isUnsent() && canSend()) {
           call.await(node);
         }
         file.closeHandle();
@@ -305,7 +304,7 @@ final class WriteBack {
       synchronized (node) {
         pump.flushWithLast(toDisk);
         pump.run();
-        while (isUnsent() && (file.ready() != null || !pump.isIdle() || salvage.isUnderWay())) {
+        while (isUnsent() && (canSend() || !pump.isIdle() || salvage.isUnderWay())) {
           long before = pump.delivered();
           call.await(node);
           if (pump.delivered() != before) {
@@ -328,6 +327,10 @@ final class WriteBack {
       }
       call.check();
     }
+  }
+
+  boolean canSend() {
+    return file.handles.meeting(Handles.Need.WRITE) != null;
   }
 
   private void stopDraining() {

@@ -23,6 +23,8 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /** What happened to a file during an outage is told from our own work, and is never overwritten. */
 abstract class ConflictChecks extends OneMount {
+  private static final Set<OtherClient.Access> READ = Set.of(OtherClient.Access.READ);
+
   ConflictChecks(String... settings) {
     super(Samba.builder().global(settings), Outage.PATIENT);
   }
@@ -195,6 +197,33 @@ abstract class ConflictChecks extends OneMount {
     Files.writeString(rig.onServer(name), "");
     rig.relay().restore();
     assertThat(user.call("fsync(f)")).isEqualTo("EIO");
+  }
+
+  /** Its unsent data would otherwise use up the room that the writes of all files share. */
+  @Test
+  void aFileThatAnotherClientKeepsUsFromWritingIsSavedAndStaysReadable() {
+    openWith("0123456789");
+    Outage.CUT.beginWithUnsent(rig, user, "pwrite(f, b'ours', 0)");
+    try (HeldFile theirs = rig.other().open(name, READ, READ)) {
+      rig.relay().restore();
+      awaitLog("saved in");
+      assertThat(mount.shell("cat $1", name)).isEqualTo("0123456789");
+      assertFailsForGoodAndSaves("ours");
+      assertThat(theirs.readAll()).asString(UTF_8).isEqualTo("0123456789");
+    }
+  }
+
+  @Test
+  void aClientThatKeepsUsFromWritingForAMomentIsNoConflict() {
+    openWith("0123456789");
+    Outage.CUT.beginWithUnsent(rig, user, "pwrite(f, b'ours', 0)");
+    try (HeldFile theirs = rig.other().open(name, READ, READ)) {
+      Outage.end(rig, mount);
+      assertThat(user.call("fsync(f)")).isEqualTo("EBUSY");
+      assertThat(theirs.readAll()).asString(UTF_8).isEqualTo("0123456789");
+    }
+    user.must("close(f)");
+    assertThat(rig.onServer(name)).hasContent("ours456789");
   }
 
   private void assertFailsForGoodAndSaves(String text) {

@@ -169,6 +169,17 @@ final class LazyCloseIT {
   }
 
   @Test
+  void aRefusalAfterTheCloseFailsTheRenameOfItsFolder() {
+    mount.shell("mkdir stage");
+    Replies.editAll(rig.relay(), Relay.reply(Command.WRITE), Replies.status(NtStatus.DISK_FULL));
+    Program.Result result =
+        Program.shell("printf ours >stage/draft && mv stage live").in(mount.path()).run();
+    assertThat(result.err()).contains("No space left on device");
+    assertThat(rig.onServer("live")).doesNotExist();
+    assertThat(Stored.of(mount, "stage/draft")).hasSize(1);
+  }
+
+  @Test
   void aFileThatWasCreatedReadOnlyIsReplayed() {
     try (User user = new User(mount)) {
       user.must("(f := open('a', O_WRONLY | O_CREAT, 0o444), write(f, b'ours'), fsync(f))");

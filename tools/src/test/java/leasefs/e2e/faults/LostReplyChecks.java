@@ -6,12 +6,14 @@ import static leasefs.fixtures.Command.SET_INFO;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.nio.file.Files;
+import java.util.Set;
 import java.util.function.Predicate;
 import leasefs.fixtures.Command;
 import leasefs.fixtures.Eventually;
 import leasefs.fixtures.Fault;
 import leasefs.fixtures.Frame;
 import leasefs.fixtures.HeldFile;
+import leasefs.fixtures.OtherClient;
 import leasefs.fixtures.Relay;
 import leasefs.fixtures.Samba;
 import leasefs.fixtures.Trap;
@@ -167,6 +169,37 @@ abstract class LostReplyChecks extends OneMount {
     rig.relay().restore();
     assertThat(user.result()).isEqualTo(User.OK);
     assertThat(mount.shell("cat $1", name)).isEqualTo("new");
+  }
+
+  @Test
+  void aTimeWhoseReplyWasLostIsNotTakenForAnotherClientsChange() {
+    openWith("0123456789");
+    try (HeldFile reader =
+        rig.other()
+            .open(name, Set.of(OtherClient.Access.READ), Set.of(OtherClient.Access.values()))) {
+      user.must("lock(f)");
+      Trap trap = rig.relay().before(Relay.reply(SET_INFO), Fault.CUT);
+      user.must("utime(f, (1000, 1000))");
+      assertThat(trap.isSprung()).isTrue();
+      user.must("(pwrite(f, b'ours', 0), close(f))");
+      assertThat(reader.readAll()).asString(UTF_8).isEqualTo("ours456789");
+    }
+  }
+
+  /** If the link goes before the program has its descriptor, the next handle is one for reading. */
+  @ParameterizedTest
+  @ValueSource(strings = {"0o644", "0o444"})
+  void aNewFileWhoseLinkIsLostAtOnceCanBeClosed(String mode) {
+    for (int round = 0; round < 5; round++) {
+      String file = name + round;
+      Predicate<Frame> created =
+          frame -> frame.has(m -> m.isReply(CREATE) && m.status() == 0 && m.file().equals(file));
+      Trap trap = rig.relay().after(created, Fault.CUT);
+      user.must("(f := open('" + file + "', O_RDWR | O_CREAT, " + mode + "))");
+      trap.await();
+      user.must("(fstat(f), ftruncate(f, 0), close(f))");
+      assertThat(rig.onServer(file)).isEmptyFile();
+    }
   }
 
   private void assertEmptiesUnlessWritten(Trap outage, boolean written) {

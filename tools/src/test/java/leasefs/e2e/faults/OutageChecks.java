@@ -9,6 +9,7 @@ import leasefs.fixtures.Eventually;
 import leasefs.fixtures.Fault;
 import leasefs.fixtures.HeldFile;
 import leasefs.fixtures.Message;
+import leasefs.fixtures.Relay;
 import leasefs.fixtures.Samba;
 import leasefs.fixtures.Trap;
 import org.junit.jupiter.api.Test;
@@ -68,6 +69,30 @@ abstract class OutageChecks extends OneMount {
     Outage.end(rig, mount);
     assertThat(user.call("pread(f, 9, 0)")).isEqualTo("new");
     assertThat(mount.shell("cat $1-parked $1-new", name)).isEqualTo("newnew");
+  }
+
+  /** The stall lets both calls wait for the same data, and go on at the same moment. */
+  @Test
+  void aCopyAndARenameOfItsFolderDoNotWaitForEachOther() {
+    try (User renamer = new User(mount)) {
+      for (int round = 0; round < 8; round++) {
+        String folder = name + round;
+        user.must("mkdir('" + folder + "')");
+        user.open(folder + "/source");
+        user.must("(source := f, write(f, b'copied'), fsync(f))");
+        user.open(folder + "/target");
+        Trap stall = rig.relay().before(Relay.request(WRITE), Fault.STALL);
+        user.begin("(write(f, b'own '), copy_file_range(source, f, 6, 0, 4))");
+        stall.await();
+        renamer.begin("rename('" + folder + "', '" + folder + "-moved')");
+        renamer.awaitBlocked();
+        rig.relay().restore();
+        assertThat(renamer.result()).isEqualTo(User.OK);
+        assertThat(user.result()).isEqualTo(User.OK);
+        user.must("(close(f), close(source))");
+        assertThat(rig.onServer(folder + "-moved/target")).hasContent("own copied");
+      }
+    }
   }
 
   @Test

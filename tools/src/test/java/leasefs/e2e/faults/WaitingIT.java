@@ -13,6 +13,7 @@ import leasefs.fixtures.Fault;
 import leasefs.fixtures.Mount;
 import leasefs.fixtures.Relay;
 import leasefs.fixtures.Samba;
+import leasefs.fixtures.Trap;
 import org.junit.jupiter.api.Test;
 
 /** How long calls wait for an absent server, and what ends the wait. */
@@ -84,6 +85,31 @@ final class WaitingIT extends OneMount {
         Path file = rig.onServer(name + i + "/a");
         Eventually.passes(() -> assertThat(file).hasContent("ours"));
       }
+    }
+  }
+
+  /** An open target first moves aside, and a signal must not leave it there. */
+  @Test
+  void aSignalDoesNotCostARenameItsTarget() {
+    try (Mount hard = rig.mount("hard");
+        User renamer = new User(hard);
+        User later = new User(hard)) {
+      hard.shell("mkdir $1 && printf old >$1/target && printf new >$1/source", name);
+      renamer.must("chdir('" + name + "')");
+      renamer.open("target");
+      Trap stall = rig.relay().after(Relay.request(Command.SET_INFO), Fault.STALL);
+      renamer.begin("rename('source', 'target')");
+      stall.await();
+      renamer.process().signal("USR1");
+      // A signal that came later has ended a wait, so the first has had its chance.
+      later.begin("mkdir('" + name + "-later')");
+      later.awaitBlocked();
+      later.process().signal("USR1");
+      assertThat(later.result()).isEqualTo("EINTR");
+      rig.relay().restore();
+      assertThat(renamer.result()).isIn(User.OK, "EINTR");
+      assertThat(rig.onServer(name + "/target")).exists();
+      assertThat(rig.onServer(name)).isDirectoryNotContaining("glob:**/.leasefs-replaced-*");
     }
   }
 
