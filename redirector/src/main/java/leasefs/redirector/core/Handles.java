@@ -199,9 +199,24 @@ final class Handles {
     }
   }
 
+  /**
+   * Replaces the handle for parking's sake, or fails. An open outside the lease would wait behind
+   * the lease's break, and then be in the way of the client that caused it.
+   */
+  void replaceWithinLease(Call call, Connection connection, Handle.Mode mode)
+      throws ShareException {
+    open(call, connection, mode, Sender.PLAIN, true);
+  }
+
   /** Opens the file under the first of its names that still leads to it. */
+  private @Nullable Opened open(Call call, Connection connection, Handle.Mode mode, Sender sender)
+      throws ShareException {
+    return open(call, connection, mode, sender, mode == Handle.Mode.GUARD);
+  }
+
   @CanIgnoreReturnValue
-  @Nullable Opened open(Call call, Connection connection, Handle.Mode mode, Sender sender)
+  private @Nullable Opened open(
+      Call call, Connection connection, Handle.Mode mode, Sender sender, boolean needsLease)
       throws ShareException {
     boolean keyed = volume.policy.usesLeases(connection.info());
     while (true) {
@@ -217,9 +232,7 @@ final class Handles {
       } catch (ShareException e) {
         if (e.errno() == Errno.EAGAIN) {
           return null;
-        } else if (keyed
-            && Replies.is(e, NtStatus.INVALID_PARAMETER)
-            && mode != Handle.Mode.GUARD) {
+        } else if (keyed && !needsLease && Replies.is(e, NtStatus.INVALID_PARAMETER)) {
           // The lease is tied to a path that another client has changed.
           keyed = false;
         } else if (e.errno() == Errno.ESTALE

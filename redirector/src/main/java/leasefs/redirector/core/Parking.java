@@ -113,8 +113,8 @@ final class Parking {
       if (regain) {
         new Regaining(file).probe(Rights.RH).await(Call.brief(volume));
       } else {
-        file.handles.open(
-            Call.brief(volume), volume.link.latest(), Handle.Mode.GUARD, Handles.Sender.PLAIN);
+        file.handles.replaceWithinLease(
+            Call.brief(volume), volume.link.latest(), Handle.Mode.GUARD);
       }
     } catch (ShareException e) {
       evict();
@@ -181,7 +181,7 @@ final class Parking {
           }
         }
         Handle.Mode next = handle.writes() ? Handle.Mode.READ : Handle.Mode.GUARD;
-        file.handles.open(call, handle.connection(), next, Handles.Sender.PLAIN);
+        file.handles.replaceWithinLease(call, handle.connection(), next);
       }
     } catch (ShareException e) {
       evict();

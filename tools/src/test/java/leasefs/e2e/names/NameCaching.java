@@ -2,6 +2,7 @@ package leasefs.e2e.names;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.time.Duration;
 import leasefs.e2e.OnShare;
 import leasefs.e2e.Python;
 import leasefs.fixtures.Command;
@@ -68,6 +69,7 @@ abstract class NameCaching extends OnShare {
     }
   }
 
+  /** The slow link lets the other client meet any handle that outlives our answer to its break. */
   @Test
   void aListedFolderWithParkedFilesIsInNobodysWay() {
     try (Python program = new Python(here())) {
@@ -76,10 +78,13 @@ abstract class NameCaching extends OnShare {
       rig.other().rename(remote("d"), remote("e"));
       shows(program, "names(), get('e/file'), os.path.exists('d')", "(['e'], 'text', False)");
       program.run("put('e/file', 'more'); names('e')");
+      rig.relay().delay(Duration.ofMillis(100));
       rig.other().delete(remote("e/file"));
       rig.other().delete(remote("e"));
       rig.other().mkdir(remote("e"));
       shows(program, "names('e')", "[]");
+    } finally {
+      rig.relay().delay(Duration.ZERO);
     }
   }
 
