@@ -39,7 +39,8 @@ final class Call {
   private enum Kind {
     NORMAL,
     BRIEF,
-    STEADY
+    STEADY,
+    STEADY_AT_FIRST
   }
 
   private final Volume volume;
@@ -64,6 +65,11 @@ final class Call {
   /** For steps that must not be left half done: it ignores signals. */
   static Call steady(Volume volume) {
     return new Call(volume, Kind.STEADY);
+  }
+
+  /** Like {@link #steady}, but on a {@code hard} mount it then goes on until a signal comes. */
+  static Call steadyAtFirst(Volume volume) {
+    return new Call(volume, Kind.STEADY_AT_FIRST);
   }
 
   /** Runs an attempt until the link survives it, and the server has a handle to spare for it. */
@@ -93,7 +99,9 @@ final class Call {
     return repeated;
   }
 
-  private Connection connection() throws ShareException {
+  /** Waits until the link is up. */
+  @CanIgnoreReturnValue
+  Connection connection() throws ShareException {
     Link link = volume.link;
     if (!link.isUp()) {
       synchronized (link) {
@@ -178,14 +186,22 @@ final class Call {
     if (volume.link.isClosed()) {
       throw new ShareException(Errno.EHOSTDOWN, "the share is unmounted");
     }
-    if (kind != Kind.STEADY && waited > SIGNAL_AFTER && Caller.isSignalled()) {
+    boolean late = waited > limit();
+    boolean heedsSignals = kind == Kind.STEADY_AT_FIRST ? late : kind != Kind.STEADY;
+    if (heedsSignals && waited > SIGNAL_AFTER && Caller.isSignalled()) {
       throw new ShareException(Errno.EINTR, "interrupted by a signal");
     }
-    if (waited > limit()) {
+    if (late && !isEndless()) {
       String why = volume.link.isUp() ? "it does not answer" : volume.link.trouble();
       throw new ShareException(
           Errno.EHOSTDOWN, "gave up waiting for " + volume.connect.address() + ": " + why);
     }
+  }
+
+  private boolean isEndless() {
+    return volume.connect.hard()
+        && !volume.closing
+        && (kind == Kind.NORMAL || kind == Kind.STEADY_AT_FIRST);
   }
 
   private long limit() {
@@ -196,9 +212,6 @@ final class Call {
     }
     if (volume.closing) {
       return up ? MIN_FOR_LIVE_SERVER : WHILE_UNMOUNTING;
-    }
-    if (volume.connect.hard() && kind == Kind.NORMAL) {
-      return Long.MAX_VALUE;
     }
     return up ? Math.max(timeout, MIN_FOR_LIVE_SERVER) : timeout;
   }

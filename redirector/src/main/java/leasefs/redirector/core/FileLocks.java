@@ -88,15 +88,15 @@ final class FileLocks {
         if (next == null) {
           return Result.BLOCKED_HERE;
         }
-        if (isLocal() || (next.locks().equals(table.locks()) && !waiters.hasGrants())) {
+        // An exclusive lock on a handle for reading would stop the writes through a later one.
+        need = file.hasWriters() && guardsData(next) ? Handles.Need.WRITE : Handles.Need.UNGUARDED;
+        if (isLocal(need) || (next.locks().equals(table.locks()) && !waiters.hasGrants())) {
           volume.counters.requestsSaved.increment();
           setTable(commit.getAsBoolean() ? next : table);
           drop.dueIf(dropsDue > 0);
           return Result.DONE;
         }
         publish = file.hasWriters() && !table.isEmpty();
-        // An exclusive lock on a handle for reading would stop the writes through a later one.
-        need = file.hasWriters() && guardsData(next) ? Handles.Need.WRITE : Handles.Need.UNGUARDED;
       }
       if (publish) {
         volume.listener.dropData(node);
@@ -120,9 +120,10 @@ final class FileLocks {
         .anyMatch(lock -> lock.exclusive() && lock.range().start() < FileLock.END);
   }
 
-  private boolean isLocal() {
+  private boolean isLocal(Handles.Need need) {
     return !volume.options.serverLocks()
         || (file.rights().write()
+            && (need != Handles.Need.WRITE || file.writeBack.canSend())
             && !gate.isHeld()
             && server.held().isEmpty()
             && !waiters.hasGrants());
@@ -206,7 +207,7 @@ final class FileLocks {
     }
   }
 
-  /** Sends the locks that were kept locally under the write right. */
+  /** Sends the locks that were kept under the write right. A guard would take them with it. */
   void push(Call call) throws ShareException {
     synchronized (node) {
       if (!volume.options.serverLocks()
@@ -222,7 +223,7 @@ final class FileLocks {
       pushed =
           file.handles.using(
               call,
-              Handles.Need.READ,
+              Handles.Need.UNGUARDED,
               handle -> {
                 try (Pass pass = gate.enter(call)) {
                   synchronized (node) {

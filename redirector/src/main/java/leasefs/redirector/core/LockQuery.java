@@ -45,8 +45,11 @@ final class LockQuery {
     try (Pass pass = file.locks.gate.enter(call)) {
       ServerLocks server = file.locks.server;
       Call steady = Call.steady(volume);
-      file.locks.waiters.settle(steady, asked -> asked.range().overlaps(wanted.range()));
       RangeSet ours = new RangeSet();
+      file.locks
+          .waiters
+          .withdraw(steady, asked -> asked.range().overlaps(wanted.range()))
+          .forEach(grant -> ours.add(grant.range()));
       server.held().forEach(lock -> ours.add(lock.range()));
       for (Range range : ours.gaps(wanted.range())) {
         if (server.isTaken(

@@ -124,17 +124,25 @@ final class LockWaiters {
   }
 
   /**
-   * Withdraws the requests that a test picks, and makes all grants known to {@link ServerLocks}.
+   * Withdraws the requests that a test picks, and returns the grants that nobody has claimed yet.
    * For the holder of the lock gate. Takes the monitor itself.
    */
-  void settle(Call call, Predicate<ServerLocks.Held> inTheWay) throws ShareException {
+  List<ServerLocks.Held> withdraw(Call call, Predicate<ServerLocks.Held> inTheWay)
+      throws ShareException {
     synchronized (node) {
       List<Asked> ending = asked.stream().filter(each -> inTheWay.test(each.lock)).toList();
       ending.forEach(Asked::withdraw);
       while (ending.stream().anyMatch(asked::contains)) {
         call.await(node);
       }
-      for (ServerLocks.Held grant : List.copyOf(grants)) {
+      return List.copyOf(grants);
+    }
+  }
+
+  /** Withdraws, and hands all grants to {@link ServerLocks}, which the caller must reconcile. */
+  void settle(Call call, Predicate<ServerLocks.Held> inTheWay) throws ShareException {
+    synchronized (node) {
+      for (ServerLocks.Held grant : withdraw(call, inTheWay)) {
         file.locks.server.add(grant.handle(), List.of(grant.lock()));
       }
       grants.clear();

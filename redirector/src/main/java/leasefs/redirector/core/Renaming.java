@@ -151,7 +151,7 @@ final class Renaming {
       target.file().unguard(call);
     }
     Place aside = new Place(to.folder(), Naming.uniqueName(ASIDE));
-    Call steady = Call.steady(volume);
+    Call steady = Call.steadyAtFirst(volume);
     try {
       move(volume, steady, target, to, aside, false);
     } catch (ShareException e) {
@@ -179,6 +179,26 @@ final class Renaming {
     } catch (ShareException e) {
       if (!Replies.isMissing(e)) {
         logLeftAside(place, aside, e);
+      }
+      if (e.errno() == Errno.EHOSTDOWN) {
+        volume.workers.run(() -> putBackOnReturn(target, aside, place));
+      }
+    }
+  }
+
+  /** Waits for the server in the background, until the share is unmounted. */
+  private void putBackOnReturn(RemoteNode target, Place aside, Place place) {
+    while (!volume.closing) {
+      Call call = Call.of(volume);
+      try {
+        call.connection();
+        try (Pass paths = volume.usePaths(call, target.isFolder());
+            Pass gate = target.isFolder() ? () -> {} : target.file().gate.enter(call)) {
+          putBack(target, aside, place);
+          return;
+        }
+      } catch (ShareException stillAway) {
+        // Each wait is bounded, so the next one begins.
       }
     }
   }

@@ -291,7 +291,8 @@ final class WriteBack {
       drainers++;
       try (Pass draining = this::stopDraining) {
         pump.run();
-        while (exclusive ? file.ready() != null : isUnsent() && canSend()) {
+        // Without a handle for writing, whatever is pending waits for the gate that we hold.
+        while (isPending() && canSend()) {
           call.await(node);
         }
         file.closeHandle();

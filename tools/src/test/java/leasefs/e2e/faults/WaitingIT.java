@@ -94,9 +94,7 @@ final class WaitingIT extends OneMount {
     try (Mount hard = rig.mount("hard");
         User renamer = new User(hard);
         User later = new User(hard)) {
-      hard.shell("mkdir $1 && printf old >$1/target && printf new >$1/source", name);
-      renamer.must("chdir('" + name + "')");
-      renamer.open("target");
+      prepareRename(renamer, name);
       Trap stall = rig.relay().after(Relay.request(Command.SET_INFO), Fault.STALL);
       renamer.begin("rename('source', 'target')");
       stall.await();
@@ -111,6 +109,37 @@ final class WaitingIT extends OneMount {
       assertThat(rig.onServer(name + "/target")).exists();
       assertThat(rig.onServer(name)).isDirectoryNotContaining("glob:**/.leasefs-replaced-*");
     }
+  }
+
+  @Test
+  void anOutageBeyondTheTimeoutDoesNotCostARenameItsTarget() {
+    try (Mount hard = rig.mount("hard", Outage.TIMEOUT);
+        User patient = new User(hard)) {
+      prepareRename(patient, name + "-hard");
+      prepareRename(user, name);
+      rig.relay().refuse();
+      for (User each : List.of(patient, user)) {
+        Trap movedAside = rig.relay().after(Relay.request(Command.SET_INFO), Fault.CUT);
+        each.begin("rename('source', 'target')");
+        movedAside.await();
+      }
+      assertThat(user.result()).isEqualTo("EHOSTDOWN");
+      rig.relay().restore();
+      assertThat(patient.result()).isEqualTo(User.OK);
+      assertThat(rig.onServer(name + "-hard/target")).hasContent("new");
+      Eventually.passes(
+          () -> assertThat(rig.other().list(name)).containsExactly("source", "target"));
+      assertThat(rig.onServer(name + "/target")).hasContent("old");
+      assertThat(user.call("pread(f, 9, 0)")).isEqualTo("old");
+    }
+  }
+
+  private static void prepareRename(User renamer, String folder) {
+    renamer.must("(mkdir(d := '" + folder + "'), chdir(d))");
+    renamer.open("source");
+    renamer.must("(write(f, b'new'), close(f))");
+    renamer.open("target");
+    renamer.must("(write(f, b'old'), fsync(f))");
   }
 
   @Test

@@ -7,6 +7,7 @@ import leasefs.e2e.OnShare;
 import leasefs.e2e.Python;
 import leasefs.fixtures.Command;
 import leasefs.fixtures.Eventually;
+import leasefs.fixtures.Fault;
 import leasefs.fixtures.HeldFile;
 import leasefs.fixtures.Samba;
 import org.junit.jupiter.api.AfterEach;
@@ -23,7 +24,7 @@ class LockRacesIT extends OnShare {
 
   @AfterEach
   void speedUp() {
-    rig.relay().delay(Duration.ZERO);
+    rig.relay().delay(Duration.ZERO).restore();
   }
 
   /** A server stacks a handle's shared lock on its exclusive one, and releases the latter first. */
@@ -70,6 +71,31 @@ class LockRacesIT extends OnShare {
   }
 
   @Test
+  void aQuestionThatCrossesAnAbandonedGrantLeavesTheRangeFree() {
+    python("put('file', 'text')");
+    try (HeldFile other = rig.other().open(remote("file"));
+        Python quitter = new Python(here());
+        Python asker = new Python(here())) {
+      assertThat(other.tryLock(0, 1, true)).isTrue();
+      asker.run("f = opened('file')");
+      quitter.start("f = opened('file'); lock(f, EXCLUSIVE, 0, 1, F_SETLKW)");
+      awaitWaitAtServer();
+      rig.relay().inject(Fault.STALL);
+      other.unlock(0, 1);
+      quitter.interrupt();
+      assertThat(quitter.result()).isEqualTo("EINTR");
+      asker.start("lock(f, SHARED, 0, 1, fcntl.F_GETLK)");
+      asker.awaitBlocked(1);
+      rig.relay().delay(SLOW).restore();
+      asker.result();
+      rig.relay().delay(Duration.ZERO);
+      try (Python next = new Python(through(""))) {
+        next.expect("lock(opened('file'), EXCLUSIVE, 0, 1, F_SETLKW)", "ok");
+      }
+    }
+  }
+
+  @Test
   void aLockThatCrossesAnOpenForWritingIsKept() {
     python("put('file', 'text')");
     try (Python other = new Python(through(""));
@@ -86,6 +112,26 @@ class LockRacesIT extends OnShare {
       other.expect("outcome(flock, f, LOCK_EX | LOCK_NB)", "EAGAIN");
       holder.run("flock(f, LOCK_UN)");
       other.expect("outcome(flock, f, LOCK_EX | LOCK_NB)", "ok");
+    }
+  }
+
+  /** The close of a shared descriptor opens a handle that gives way to the next writer. */
+  @Test
+  void aLockThatCrossesTheCloseOfADuplicateIsKept() {
+    rig.other().put(remote("file"), "text");
+    Eventually.passes(() -> assertThat(here().resolve("file")).exists());
+    try (Python other = new Python(through(""));
+        Python holder = new Python(here())) {
+      other.run("reader = opened('file', O_RDONLY)");
+      holder.run("import threading; f = opened('file', O_RDONLY)");
+      // A close gives that open only half a second.
+      rig.relay().delay(SLOW.dividedBy(3)).reset();
+      holder.run("t = threading.Thread(target=flock, args=[f, LOCK_SH]); t.start()");
+      Eventually.until("the lock is sent", () -> traffic("file").count(Command.LOCK) > 0);
+      holder.run("os.close(os.dup(f)); t.join()");
+      other.run("f = opened('file')");
+      rig.relay().delay(Duration.ZERO);
+      other.expect("outcome(flock, f, LOCK_EX | LOCK_NB)", "EAGAIN");
     }
   }
 
