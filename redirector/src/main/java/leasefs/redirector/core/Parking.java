@@ -199,8 +199,16 @@ final class Parking {
   }
 
   private void unguard() {
+    Call call = Call.brief(volume);
     try {
-      file.handles.provide(Call.brief(volume), Handles.Need.UNGUARDED, Handles.Sender.PLAIN);
+      // The other client goes on once the guard is closed, and would meet its successor.
+      awaitRelease(call);
+      synchronized (node) {
+        if (file.opens.isEmpty()) {
+          return;
+        }
+      }
+      file.handles.provide(call, Handles.Need.UNGUARDED, Handles.Sender.PLAIN);
     } catch (ShareException e) {
       synchronized (node) {
         file.closeHandle();

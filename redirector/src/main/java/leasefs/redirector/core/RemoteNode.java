@@ -248,6 +248,10 @@ final class RemoteNode implements Node {
   /** Takes what the server said without question. */
   synchronized void adopt(FileInfo info, long askedAt, long grace) {
     boolean cachedAbove = meta.validUntil > System.nanoTime();
+    if (info.created() != meta.created && !hasHandle()) {
+      // A new file with the name and the id of a deleted one does not inherit its breaks.
+      contention = null;
+    }
     if (meta.adopt(info)) {
       symlinkTarget = null;
       if (cachedAbove) {

@@ -256,7 +256,10 @@ class ChangeNotifyIT extends NameCaching {
         if (round == 0) {
           assertThat(traffic("file").grants()).contains("RH");
         }
+        // The new file has the old one's id, but its rights are not given up for the old breaks.
+        assertThat(traffic("file").grants()).as("round " + round).containsAnyOf("RH", "RWH");
         rig.other().delete(remote("file"));
+        rig.relay().reset();
         rig.other().put(remote("file"), "round " + (round + 1));
       }
     }
