@@ -49,7 +49,16 @@ final class AttributeCalls {
   void get(Request request) throws ShareException {
     Inode inode = mounted.inodes().get(request, 1);
     long version = inode.node.version();
-    Attributes attributes = share.attributes(inode.node);
+    Attributes attributes;
+    try {
+      attributes = share.attributes(inode.node);
+    } catch (ShareException e) {
+      if (request.word(2) != 0) {
+        // The read that this precedes fails with our reply, so it must hear of a lost lock here.
+        handles.get(request.info(2)).file.checkRead();
+      }
+      throw e;
+    }
     long keptSize = 0;
     // After a notice the kernel passes this reply to the program, and keeps nothing of it.
     switch (inode.pages.beforeShowing(

@@ -27,6 +27,10 @@ final class MemoryFile implements OpenFile {
     }
   }
 
+  /** It never loses a lock. */
+  @Override
+  public void checkRead() {}
+
   /** Answers in two parts, the second of which starts inside its buffer. */
   @Override
   public void read(long offset, int length, Sink sink) throws ShareException {

@@ -16,6 +16,9 @@ public interface OpenFile extends AutoCloseable {
   /** The file, with its attributes as known now. Never waits. */
   Entry.Found file();
 
+  /** Fails if nothing may be read through this open any more, as after a lost lock. */
+  void checkRead() throws ShareException;
+
   /** Reads {@code length} bytes, or fewer at the end of the file. A failure skips the sink. */
   void read(long offset, int length, Sink sink) throws ShareException;
 

@@ -1,5 +1,6 @@
 package leasefs.redirector.core;
 
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
@@ -13,12 +14,13 @@ import leasefs.redirector.ShareException;
 import leasefs.redirector.wire.NtStatus;
 import org.jspecify.annotations.Nullable;
 
-/** One open of a file by a program, and the failures that it has yet to hear of. */
+/** One open of a file by a program. */
 final class Descriptor implements OpenFile {
   private static final int ZEROS_AT_ONCE = 1 << 20;
 
   final long number;
   final boolean writes;
+  final OpenErrors errors;
 
   private final RemoteFile file;
   private final RemoteNode node;
@@ -26,16 +28,6 @@ final class Descriptor implements OpenFile {
   private final Reads reads;
 
   // Guarded by the node's monitor.
-  /** A failed write-back. The next write reports it, and every close until an fsync has. */
-  private @Nullable ShareException failure;
-
-  private boolean writeWasTold;
-  private boolean closeWasTold;
-  private boolean failedForGood;
-
-  /** Why nothing may be done through this open any more. */
-  private @Nullable ShareException ended;
-
   private long flushedAt;
 
   /** The caller holds the monitor. */
@@ -46,7 +38,7 @@ final class Descriptor implements OpenFile {
     this.writes = writes;
     number = volume.nextNumber();
     reads = new Reads(file);
-    failure = writes ? file.writeBack.salvage.takeUnreported() : null;
+    errors = new OpenErrors(file, writes);
     file.opens.add(this);
     file.usedAt = System.nanoTime();
     if (!file.rights().read()) {
@@ -55,48 +47,13 @@ final class Descriptor implements OpenFile {
     file.parking.settle();
   }
 
-  void fail(ShareException cause, boolean forGood) {
-    failure = failedForGood ? failure : cause;
-    writeWasTold = false;
-    closeWasTold = false;
-    failedForGood |= forGood;
-  }
-
-  /** Fails all further I/O, because a lock is lost or the share is unmounted. */
-  void end(ShareException cause) {
-    ended = ended == null ? cause : ended;
-  }
-
   boolean wasFlushedWithin(Duration time) {
     return System.nanoTime() - flushedAt < time.toNanos();
   }
 
-  /** Takes the monitor itself. */
-  void checkRead() throws ShareException {
-    synchronized (node) {
-      if (ended != null) {
-        throw ended;
-      }
-    }
-  }
-
-  void checkWrite() throws ShareException {
-    checkIntact();
-    if (failure != null && !writeWasTold) {
-      writeWasTold = true;
-      throw failure;
-    }
-  }
-
-  /** Fails unless it may change the file. A conflict or a lost lock ends that for good. */
-  void checkIntact() throws ShareException {
-    checkRead();
-    if (!writes) {
-      throw new ShareException(Errno.EBADF, node.path() + " is not open for writing");
-    }
-    if (failure != null && failedForGood) {
-      throw failure;
-    }
+  @Override
+  public void checkRead() throws ShareException {
+    errors.checkRead();
   }
 
   @Override
@@ -107,28 +64,40 @@ final class Descriptor implements OpenFile {
   @Override
   public void read(long offset, int length, Sink sink) throws ShareException {
     checkRead();
-    reads.read(
-        Call.of(volume),
-        range(offset, Math.min(length, Long.MAX_VALUE - offset)),
-        bytes -> {
-          // Restoring the file on the way may have shown that our lock is lost.
-          checkRead();
-          sink.accept(bytes);
-        });
+    try {
+      reads.read(
+          Call.of(volume),
+          range(offset, Math.min(length, Long.MAX_VALUE - offset)),
+          bytes -> {
+            // Restoring the file on the way may have shown that our lock is lost.
+            checkRead();
+            sink.accept(bytes);
+          });
+    } catch (ShareException e) {
+      checkRead();
+      throw e;
+    }
   }
 
   @Override
   public void write(long offset, ByteBuffer data) throws ShareException {
     if (range(offset, data.remaining()).length() > 0) {
-      file.writeBack.write(Call.of(volume), this, offset, data);
+      put(offset, data);
     }
   }
 
   @Override
   public long append(ByteBuffer data) throws ShareException {
-    return data.hasRemaining()
-        ? file.writeBack.write(Call.of(volume), this, WriteBack.APPEND, data)
-        : node.snapshot().size();
+    return data.hasRemaining() ? put(WriteBack.APPEND, data) : node.snapshot().size();
+  }
+
+  @CanIgnoreReturnValue
+  private long put(long offset, ByteBuffer data) throws ShareException {
+    try {
+      return file.writeBack.write(Call.of(volume), this, offset, data);
+    } catch (ShareException e) {
+      throw errors.gravest(e);
+    }
   }
 
   @Override
@@ -136,7 +105,7 @@ final class Descriptor implements OpenFile {
     try {
       if (writes) {
         deliver(Call.of(volume));
-        report(false);
+        errors.report(false);
       }
       file.parking.beforeClose();
     } finally {
@@ -171,41 +140,27 @@ final class Descriptor implements OpenFile {
     synchronized (node) {
       failures = file.writeBack.salvage.failures();
     }
-    file.writeBack.sync(Call.of(volume));
-    report(true);
+    change(file.writeBack::sync);
+    errors.report(true);
     file.writeBack.salvage.tell(failures);
-  }
-
-  private void report(boolean clear) throws ShareException {
-    synchronized (node) {
-      ShareException told = failure;
-      closeWasTold = true;
-      if (clear && !failedForGood) {
-        failure = null;
-      }
-      if (told != null) {
-        throw told;
-      }
-      checkRead();
-    }
   }
 
   /** A late error does not stop it, since this is how a program makes room or rolls back. */
   @Override
   public void truncate(long size) throws ShareException {
-    new Resizing(file, this).truncate(Call.of(volume), range(0, size).end());
+    change(call -> new Resizing(file, this).truncate(call, range(0, size).end()));
   }
 
   @Override
   public void extend(long size) throws ShareException {
-    resizing().extend(Call.of(volume), range(0, size).end());
+    change(call -> resizing().extend(call, range(0, size).end()));
   }
 
   @Override
   public void punch(long offset, long length) throws ShareException {
     Range range = range(offset, length);
     try {
-      resizing().punch(Call.of(volume), range);
+      change(call -> resizing().punch(call, range));
     } catch (ShareException e) {
       if (!Replies.is(e, NtStatus.FILE_LOCK_CONFLICT)) {
         throw e;
@@ -224,12 +179,29 @@ final class Descriptor implements OpenFile {
       throws ShareException {
     Descriptor from = (Descriptor) source;
     from.checkRead();
-    return resizing().copy(Call.of(volume), from.file, sourceOffset, offset, length);
+    try {
+      return resizing().copy(Call.of(volume), from.file, sourceOffset, offset, length);
+    } catch (ShareException e) {
+      from.checkRead();
+      throw errors.gravest(e);
+    }
+  }
+
+  private interface Change {
+    void run(Call call) throws ShareException;
+  }
+
+  private void change(Change change) throws ShareException {
+    try {
+      change.run(Call.of(volume));
+    } catch (ShareException e) {
+      throw errors.gravest(e);
+    }
   }
 
   private Resizing resizing() throws ShareException {
     synchronized (node) {
-      checkWrite();
+      errors.checkWrite();
     }
     return new Resizing(file, this);
   }
@@ -283,7 +255,7 @@ final class Descriptor implements OpenFile {
   @Override
   public void close() {
     synchronized (node) {
-      end(new ShareException(Errno.EBADF, node.path() + " is closed"));
+      errors.end(new ShareException(Errno.EBADF, node.path() + " is closed"));
       file.locks.waiters.closed(this);
     }
     try {
@@ -293,9 +265,7 @@ final class Descriptor implements OpenFile {
     }
     synchronized (node) {
       file.opens.remove(this);
-      if (failure != null && !closeWasTold) {
-        file.writeBack.salvage.unheard(failure);
-      }
+      errors.closed();
       if (file.opens.isEmpty()) {
         file.data.unpinAhead();
       }

@@ -306,7 +306,7 @@ final class FileLocks {
     LOG.error(Printable.of(message));
     for (Descriptor open : file.opens) {
       if (table.locks().stream().anyMatch(lock -> lock.via() == open.number)) {
-        open.end(new ShareException(Errno.EIO, message));
+        open.errors.end(new ShareException(Errno.EIO, message));
       }
     }
     setTable(LockTable.EMPTY);

@@ -175,7 +175,7 @@ final class Lifecycle implements Link.Listener {
     volume.files.forEach(
         file -> {
           file.opens.forEach(
-              open -> open.end(new ShareException(Errno.EIO, "the share is unmounted")));
+              open -> open.errors.end(new ShareException(Errno.EIO, "the share is unmounted")));
           files.put(file, file.writeBack.salvage.failures());
           file.writeBack.pump.hurry();
         });

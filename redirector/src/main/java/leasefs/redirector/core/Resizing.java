@@ -148,7 +148,7 @@ final class Resizing {
 
   private void checkIntact() throws ShareException {
     if (through != null) {
-      through.checkIntact();
+      through.errors.checkIntact();
     }
   }
 

@@ -61,6 +61,11 @@ final class Salvage {
     return cause != null;
   }
 
+  /** Why the writers will fail for good, once the data is saved. */
+  @Nullable ShareException lastingCause() {
+    return lasting ? cause : null;
+  }
+
   long failures() {
     return failures;
   }
@@ -171,7 +176,7 @@ final class Salvage {
     lastFailure = failure;
     for (Descriptor open : file.opens) {
       if (open.writes) {
-        open.fail(failure, forGood);
+        open.errors.fail(failure, forGood);
       }
     }
     unheard(failure);

@@ -88,7 +88,7 @@ final class WriteBack {
     while (true) {
       boolean askSize;
       synchronized (node) {
-        open.checkWrite();
+        open.errors.checkWrite();
         askSize = offset == APPEND && !file.rights().write();
       }
       file.handles.ensure(call, Handles.Need.WRITE);
@@ -107,7 +107,7 @@ final class WriteBack {
         if (!canSend() || (offset == APPEND && !cached && !askSize)) {
           continue;
         }
-        open.checkWrite();
+        open.errors.checkWrite();
         start = offset == APPEND ? node.meta.size : offset;
         accept(start, data);
         if (cached) {
@@ -155,7 +155,7 @@ final class WriteBack {
       }
     }
     synchronized (node) {
-      open.checkWrite();
+      open.errors.checkWrite();
       salvage.throwIfFailedSince(failures);
     }
   }

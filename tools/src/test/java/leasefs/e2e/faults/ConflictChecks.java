@@ -121,6 +121,53 @@ abstract class ConflictChecks extends OneMount {
     assertThat(rig.onServer(name)).hasContent("their text");
   }
 
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "fsync(f)",
+        "pwrite(f, b'more', 0)",
+        "ftruncate(f, 0)",
+        "posix_fallocate(f, 0, 99)",
+        "punch(f, 0, 4)"
+      })
+  void aCallThatWaitsForADeletedFileReportsTheUndeliveredData(String call) {
+    openWith("0123456789");
+    user.must("(pwrite(f, b'x', 9), close(dup(f)))");
+    Outage.CUT.beginWithUnsent(rig, user, "pwrite(f, b'ours', 0)");
+    awaitLog("cannot connect yet");
+    user.begin(call);
+    user.awaitBlocked();
+    rig.other().delete(name);
+    rig.relay().restore();
+    assertThat(user.result()).isEqualTo("EIO");
+    assertFailsForGoodAndSaves("ours");
+  }
+
+  @Test
+  void anFsyncAfterADeletedFileWasSavedReportsTheUndeliveredData() {
+    openWith("0123456789");
+    user.must("(pwrite(f, b'x', 9), close(dup(f)))");
+    Outage.CUT.beginWithUnsent(rig, user, "pwrite(f, b'ours', 0)");
+    rig.other().delete(name);
+    rig.relay().restore();
+    awaitLog("saved in");
+    assertFailsForGoodAndSaves("ours");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"pread(f, 4, 0)", "pwrite(f, b'ours', 0)", "ftruncate(f, 0)"})
+  void aCallThatWaitsForADeletedFileReportsTheLostLock(String call) {
+    openWith("0123456789");
+    user.must("lock(f)");
+    Outage.CUT.begin(rig);
+    awaitLog("cannot connect yet");
+    user.begin(call);
+    user.awaitBlocked();
+    rig.other().delete(name);
+    rig.relay().restore();
+    assertThat(user.result()).isEqualTo("EIO");
+  }
+
   @Test
   void aChangeThroughAHandleThatIsStillOpenIsAConflict() {
     openWith("0123456789");
