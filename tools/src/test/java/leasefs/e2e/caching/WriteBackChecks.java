@@ -14,6 +14,9 @@ interface WriteBackChecks extends Staged {
   /** On a busy machine the write-back timer may fire before smbclient has started. */
   int TRIES = 5;
 
+  /** Longer than any other request here, so that its write shows among encrypted frames. */
+  String UNCLOSED = "not yet closed".repeat(200);
+
   @Test
   default void unclosedBytesReachAnotherClientBetweenBreakAndAcknowledgement() {
     List<String> events = List.of();
@@ -24,15 +27,15 @@ interface WriteBackChecks extends Staged {
     assertThat(String.join(" ", events))
         .matches(
             stage().isEncrypted()
-                ? "break( encrypted){2,}.*"
+                ? "break( encrypted)* write encrypted.*"
                 : "break( write)+ acknowledgement( break| acknowledgement)*");
   }
 
   private List<String> eventsWhileAnotherClientReadsUnclosedBytes() {
     String file = stage().newFile();
-    try (Running writer = stage().writeWithoutClosing(file, "not yet closed")) {
+    try (Running writer = stage().writeWithoutClosing(file, UNCLOSED)) {
       stage().rig.relay().reset();
-      assertThat(stage().other.smbclient("get " + file + " -")).isEqualTo("not yet closed");
+      assertThat(stage().other.smbclient("get " + file + " -")).isEqualTo(UNCLOSED);
       assertThat(writer.isAlive()).isTrue();
       List<String> events = new ArrayList<>();
       for (Message message : stage().rig.relay().traffic().messages()) {
@@ -43,7 +46,10 @@ interface WriteBackChecks extends Staged {
           events.add("write");
         } else if (ours && message.isAcknowledgement()) {
           events.add("acknowledgement");
-        } else if (message.isRequest(Command.ENCRYPTED)) {
+        } else if (message.isRequest(Command.ENCRYPTED) && message.length() > UNCLOSED.length()) {
+          events.add("write");
+        } else if (message.isRequest(Command.ENCRYPTED) && events.contains("break")) {
+          // One before the break is the watch being set again.
           events.add("encrypted");
         }
       }
