@@ -12,4 +12,12 @@ final class InDoubt extends ShareException {
         Errno.EIO,
         "another client may have changed " + node.path() + " while we could not reach the server");
   }
+
+  /**
+   * What a change that may have been made ends with. After ESTALE the caller would look the name up
+   * again, and change its new file as well.
+   */
+  static ShareException ifStale(RemoteNode node, ShareException failure) {
+    return failure.errno() == Errno.ESTALE ? new InDoubt(node) : failure;
+  }
 }

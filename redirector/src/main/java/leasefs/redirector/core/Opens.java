@@ -44,15 +44,15 @@ final class Opens {
     } else if (!write) {
       scan.opened(file, false);
     }
-    try {
-      if (truncation != null) {
+    if (truncation != null) {
+      try {
         truncation.complete(call);
+      } catch (ShareException e) {
+        open.close();
+        throw truncation.explain(e);
       }
-      return open;
-    } catch (ShareException e) {
-      open.close();
-      throw e;
     }
+    return open;
   }
 
   private @Nullable Descriptor silently(Call call, RemoteFile file, boolean write)

@@ -1,12 +1,15 @@
 package leasefs.redirector.core;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Function;
 import leasefs.cache.Range;
 import leasefs.redirector.Attributes;
 import leasefs.redirector.Errno;
 import leasefs.redirector.ShareException;
+import leasefs.redirector.wire.Connection;
 import leasefs.redirector.wire.HandleId;
 import leasefs.redirector.wire.Request;
 import leasefs.redirector.wire.Requests;
@@ -44,7 +47,7 @@ final class Resizing {
       }
       resize(call, size);
     } catch (InDoubt e) {
-      if (askServer(call).size() != size) {
+      if (sizeAfterDoubt(call) != size) {
         throw e;
       }
     }
@@ -57,9 +60,17 @@ final class Resizing {
         resize(call, size);
       }
     } catch (InDoubt e) {
-      if (askServer(call).size() < size) {
+      if (sizeAfterDoubt(call) < size) {
         throw e;
       }
+    }
+  }
+
+  private long sizeAfterDoubt(Call call) throws ShareException {
+    try {
+      return askServer(call).size();
+    } catch (ShareException e) {
+      throw InDoubt.ifStale(node, e);
     }
   }
 
@@ -174,6 +185,7 @@ final class Resizing {
       Function<HandleId, Request<T>> request)
       throws ShareException {
     AtomicInteger changesWhenSent = new AtomicInteger(-1);
+    List<Connection> sentOn = new ArrayList<>(1);
     try {
       return file.handles.using(
           call,
@@ -191,6 +203,7 @@ final class Resizing {
               file.writeBack.baseline.sending(leastSize, mostSize, time);
               file.writeBack.pump.active();
             }
+            sentOn.add(handle.connection());
             if (slow) {
               call.ask(handle.connection(), change);
               stamp = Requests.setBasic(handle.id(), null, null, time, null);
@@ -207,7 +220,7 @@ final class Resizing {
         file.surrender();
         node.expire();
       }
-      throw e;
+      throw sentOn.stream().allMatch(Connection::isAlive) ? e : InDoubt.ifStale(node, e);
     }
   }
 

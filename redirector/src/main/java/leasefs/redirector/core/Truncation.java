@@ -2,7 +2,6 @@ package leasefs.redirector.core;
 
 import java.util.List;
 import leasefs.redirector.Attributes;
-import leasefs.redirector.Errno;
 import leasefs.redirector.ShareException;
 import leasefs.redirector.wire.Connection;
 import leasefs.redirector.wire.HandleId;
@@ -48,10 +47,10 @@ final class Truncation implements Handles.Sender {
     opening.send(sent.resize, sent.stamp);
   }
 
-  /** What a failed open ends with. After ESTALE the caller would empty the name's new file. */
+  /** What a failed open ends with. */
   ShareException explain(ShareException failure) {
     boolean lost = unanswered || (sent != null && !sent.connection.isAlive());
-    return lost && failure.errno() == Errno.ESTALE ? new InDoubt(file.node) : failure;
+    return lost ? InDoubt.ifStale(file.node, failure) : failure;
   }
 
   /** Takes in the replies to what went along with the open. The caller holds the gate. */

@@ -20,6 +20,7 @@ import leasefs.fixtures.Trap;
 import leasefs.fixtures.Unchecked;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
@@ -60,13 +61,14 @@ abstract class LostReplyChecks extends OneMount {
     assertThat(rig.onServer(name)).hasContent("their");
   }
 
-  @Test
-  void anOpenThatTruncatesSparesAFileThatWasSavedByRenameSince() {
-    rig.other().put(name, "0123456789");
-    Eventually.passes(() -> assertThat(mount.path(name)).hasSize(10));
+  @ParameterizedTest
+  @CsvSource({"open,false", "open,true", "truncate,false", "truncate,true"})
+  void truncatingByNameSparesAFileThatWasSavedByRenameSince(String call, boolean parked) {
+    Predicate<Frame> truncation = fileToTruncate(parked);
     rig.relay().refuse();
-    Trap trap = rig.relay().after(changeOf(SET_INFO, name), Fault.CUT);
-    user.begin("open('" + name + "', O_WRONLY | O_CREAT | O_TRUNC)");
+    Trap trap = rig.relay().after(truncation, Fault.CUT);
+    String argument = call.equals("open") ? "O_WRONLY | O_CREAT | O_TRUNC" : "4";
+    user.begin(call + "('" + name + "', " + argument + ")");
     trap.await();
     rig.other().put("draft", "their text");
     rig.other().rename("draft", name);
@@ -107,15 +109,18 @@ abstract class LostReplyChecks extends OneMount {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"request lost", "reply lost", "written since"})
-  void anOpenThatTruncatesIsRepeatedUnlessAnotherClientHasWrittenSince(String course) {
-    rig.other().put(name, "0123456789");
-    Eventually.passes(() -> assertThat(mount.path(name)).hasSize(10));
+  @CsvSource({
+    "request lost,false", "reply lost,false", "written since,false",
+    "request lost,true", "reply lost,true", "written since,true"
+  })
+  void anOpenThatTruncatesIsRepeatedUnlessAnotherClientHasWrittenSince(
+      String course, boolean parked) {
+    Predicate<Frame> truncation = fileToTruncate(parked);
     rig.relay().refuse();
     Trap trap =
         course.equals("request lost")
-            ? rig.relay().before(changeOf(SET_INFO, name), Fault.CUT)
-            : rig.relay().after(changeOf(SET_INFO, name), Fault.CUT);
+            ? rig.relay().before(truncation, Fault.CUT)
+            : rig.relay().after(truncation, Fault.CUT);
     assertEmptiesUnlessWritten(trap, course.equals("written since"));
   }
 
@@ -200,6 +205,21 @@ abstract class LostReplyChecks extends OneMount {
       user.must("(fstat(f), ftruncate(f, 0), close(f))");
       assertThat(rig.onServer(file)).isEmptyFile();
     }
+  }
+
+  /**
+   * Makes the file, and matches its truncation. That travels with a first open, but alone if the
+   * file is parked, or if the report of its creation has just put its name in doubt.
+   */
+  private Predicate<Frame> fileToTruncate(boolean parked) {
+    if (parked) {
+      openWith("0123456789");
+      user.must("close(f)");
+    } else {
+      rig.other().put(name, "0123456789");
+      Eventually.passes(() -> assertThat(mount.path(name)).hasSize(10));
+    }
+    return frame -> frame.has(m -> m.isRequest(SET_INFO) && m.file().equals(name));
   }
 
   private void assertEmptiesUnlessWritten(Trap outage, boolean written) {
