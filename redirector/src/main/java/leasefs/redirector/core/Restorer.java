@@ -180,8 +180,12 @@ final class Restorer {
     }
     try {
       return probe.await(call).breaking();
-    } catch (StatusException unknown) {
-      return true;
+    } catch (ShareException e) {
+      // After EAGAIN the reclaimed handle is gone again, which is no failure of the call.
+      if (e instanceof StatusException || e.errno() == Errno.EAGAIN) {
+        return true;
+      }
+      throw e;
     }
   }
 
