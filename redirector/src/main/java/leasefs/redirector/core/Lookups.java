@@ -21,6 +21,8 @@ import org.jspecify.annotations.Nullable;
 
 /** Answers questions about names and attributes, from the cache where it may. */
 final class Lookups {
+  private static final int RECHECKS = 2;
+
   private static final int ONE_ENTRY = 4096;
 
   private final Volume volume;
@@ -175,7 +177,7 @@ final class Lookups {
       return call.retrying(
           connection -> {
             long askedAt = System.nanoTime();
-            DirEntry entry = find(call, connection, place);
+            DirEntry entry = find(call, connection, place, RECHECKS);
             Sighting sighting =
                 entry == null
                     ? null
@@ -192,7 +194,7 @@ final class Lookups {
    * Asks two questions at once. Only a search of the folder tells a name's true letter case, and
    * only an open tells its links and a size that does not lag.
    */
-  private @Nullable DirEntry find(Call call, Connection connection, Place place)
+  private @Nullable DirEntry find(Call call, Connection connection, Place place, int rechecks)
       throws ShareException {
     Request<List<DirEntry>> search = Requests.list(HandleId.PREVIOUS, place.name(), ONE_ENTRY);
     Request<FileInfo> query = Requests.info(HandleId.PREVIOUS);
@@ -225,6 +227,10 @@ final class Lookups {
     } catch (StatusException e) {
       if (listed != null && (listed.info().dfsLink() || !Replies.isMissing(e))) {
         return listed;
+      }
+      if (listed != null && rechecks > 0 && Replies.is(e, NtStatus.OBJECT_NAME_NOT_FOUND)) {
+        // Samba can say so to an open that crosses a rename onto the name, which never was missing.
+        return find(call, connection, place, rechecks - 1);
       }
       if (Replies.isMissing(e)) {
         return null;
