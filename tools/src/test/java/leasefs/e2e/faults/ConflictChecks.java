@@ -113,11 +113,7 @@ abstract class ConflictChecks extends OneMount {
   void aChangeThatWaitsThroughAConflictFailsToo(String call) {
     openWith("0123456789");
     Outage.CUT.beginWithUnsent(rig, user, "pwrite(f, b'ours', 0)");
-    user.begin(call);
-    user.awaitBlocked();
-    rig.other().overwrite(name, "their text");
-    rig.relay().restore();
-    assertThat(user.result()).isEqualTo("EIO");
+    assertFailsAfterWaitingThrough(call, () -> rig.other().overwrite(name, "their text"));
     assertThat(rig.onServer(name)).hasContent("their text");
   }
 
@@ -135,11 +131,7 @@ abstract class ConflictChecks extends OneMount {
     user.must("(pwrite(f, b'x', 9), close(dup(f)))");
     Outage.CUT.beginWithUnsent(rig, user, "pwrite(f, b'ours', 0)");
     awaitLog("cannot connect yet");
-    user.begin(call);
-    user.awaitBlocked();
-    rig.other().delete(name);
-    rig.relay().restore();
-    assertThat(user.result()).isEqualTo("EIO");
+    assertFailsAfterWaitingThrough(call, () -> rig.other().delete(name));
     assertFailsForGoodAndSaves("ours");
   }
 
@@ -161,11 +153,7 @@ abstract class ConflictChecks extends OneMount {
     user.must("lock(f)");
     Outage.CUT.begin(rig);
     awaitLog("cannot connect yet");
-    user.begin(call);
-    user.awaitBlocked();
-    rig.other().delete(name);
-    rig.relay().restore();
-    assertThat(user.result()).isEqualTo("EIO");
+    assertFailsAfterWaitingThrough(call, () -> rig.other().delete(name));
   }
 
   @Test
@@ -271,6 +259,15 @@ abstract class ConflictChecks extends OneMount {
     }
     user.must("close(f)");
     assertThat(rig.onServer(name)).hasContent("ours456789");
+  }
+
+  /** Makes a call during the outage, which ends once another client has made its change. */
+  private void assertFailsAfterWaitingThrough(String call, Runnable change) {
+    user.begin(call);
+    user.awaitBlocked();
+    change.run();
+    rig.relay().restore();
+    assertThat(user.result()).isEqualTo("EIO");
   }
 
   private void assertFailsForGoodAndSaves(String text) {
