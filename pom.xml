@@ -11,6 +11,7 @@
     <module>cache</module>
     <module>test-fixtures</module>
     <module>redirector</module>
+    <module>model-server</module>
     <module>fuse-mount</module>
     <module>tools</module>
   </modules>
@@ -37,6 +38,11 @@
       <dependency>
         <groupId>leasefs</groupId>
         <artifactId>leasefs-redirector</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>leasefs</groupId>
+        <artifactId>leasefs-model-server</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

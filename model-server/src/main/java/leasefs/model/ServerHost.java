@@ -1,0 +1,20 @@
+package leasefs.model;
+
+/** All that a {@link ModelServer} takes from outside. Tasks run one at a time, like every call. */
+public interface ServerHost {
+  /** The server's clock, in nanoseconds since 1970. */
+  long nowNanos();
+
+  /** Runs a task later, never within this call. One that is no longer needed does nothing. */
+  void schedule(long delayNanos, Runnable task);
+
+  long randomLong();
+
+  /**
+   * Runs the next part of a compound, now or later. What the host does before it, such as another
+   * client's request or a crash, falls between the parts. The connection's later frames wait.
+   */
+  default void nextPart(Runnable part) {
+    part.run();
+  }
+}

@@ -1,0 +1,100 @@
+package leasefs.model;
+
+import static leasefs.model.ServerSwitch.*;
+
+import java.time.Duration;
+import java.util.Collections;
+import java.util.EnumSet;
+import java.util.List;
+import java.util.Set;
+
+/**
+ * One kind of server.
+ *
+ * @param maxHandles the most opens of one session
+ * @param maxCredits the most credits that one connection holds
+ * @param maxPayload the most bytes in one read, write or query
+ * @param breakTimeout how long a break waits for its acknowledgement
+ * @param durableTimeout how long a disconnected open waits, unless the client names a time
+ * @param timeStep the step of the clock that stamps files; times that a client sets are exact
+ */
+public record ServerProfile(
+    Set<ServerSwitch> switches,
+    int maxHandles,
+    int maxCredits,
+    int maxPayload,
+    Duration breakTimeout,
+    Duration durableTimeout,
+    Duration timeStep) {
+
+  /** A server that does all that [MS-SMB2] and [MS-FSA] describe, and nothing else. */
+  public static final ServerProfile SPECIFICATION =
+      new ServerProfile(
+          EnumSet.of(
+              LEASES,
+              DIRECTORY_LEASES,
+              OPLOCKS,
+              DURABLE_HANDLES,
+              NOTIFICATIONS,
+              NAMING_BREAKS_HANDLE_CACHING,
+              LOCAL_CHANGES_BREAK_LEASES),
+          /* maxHandles= */ 16_384,
+          /* maxCredits= */ 8192,
+          /* maxPayload= */ 8 << 20,
+          /* breakTimeout= */ Duration.ofSeconds(35),
+          /* durableTimeout= */ Duration.ofSeconds(60),
+          /* timeStep= */ Duration.ofNanos(100));
+
+  /** Samba 4.17 with its default settings, on ext4. */
+  public static final ServerProfile SAMBA =
+      SPECIFICATION
+          .without(DIRECTORY_LEASES, NAMING_BREAKS_HANDLE_CACHING, LOCAL_CHANGES_BREAK_LEASES)
+          .with(REUSES_FILE_IDS, FAKES_BIRTH_TIME, REPEATS_REMOVAL_NOTICE, MISSES_DEEP_CHANGES)
+          .withTimeStep(Duration.ofMillis(4));
+
+  public ServerProfile {
+    switches = Collections.unmodifiableSet(copy(switches));
+  }
+
+  public boolean has(ServerSwitch which) {
+    return switches.contains(which);
+  }
+
+  public ServerProfile with(ServerSwitch... on) {
+    Set<ServerSwitch> changed = copy(switches);
+    changed.addAll(List.of(on));
+    return withSwitches(changed);
+  }
+
+  public ServerProfile without(ServerSwitch... off) {
+    Set<ServerSwitch> changed = copy(switches);
+    changed.removeAll(List.of(off));
+    return withSwitches(changed);
+  }
+
+  public ServerProfile withLimits(int handles, int credits, int payload) {
+    return new ServerProfile(
+        switches, handles, credits, payload, breakTimeout, durableTimeout, timeStep);
+  }
+
+  public ServerProfile withTimeouts(Duration ofBreak, Duration ofDurable) {
+    return new ServerProfile(
+        switches, maxHandles, maxCredits, maxPayload, ofBreak, ofDurable, timeStep);
+  }
+
+  public ServerProfile withTimeStep(Duration step) {
+    return new ServerProfile(
+        switches, maxHandles, maxCredits, maxPayload, breakTimeout, durableTimeout, step);
+  }
+
+  private ServerProfile withSwitches(Set<ServerSwitch> changed) {
+    return new ServerProfile(
+        changed, maxHandles, maxCredits, maxPayload, breakTimeout, durableTimeout, timeStep);
+  }
+
+  private static Set<ServerSwitch> copy(Set<ServerSwitch> switches) {
+    Set<ServerSwitch> copy = EnumSet.noneOf(ServerSwitch.class);
+    copy.addAll(switches);
+    return copy;
+  }
+}
