@@ -5,6 +5,7 @@ import com.github.benmanes.caffeine.cache.Caffeine;
 import java.time.Duration;
 import java.util.List;
 import java.util.function.Consumer;
+import java.util.function.LongSupplier;
 
 /**
  * Bounds the names that are cached, by picking whole folders to forget.
@@ -15,11 +16,12 @@ public final class NameBudget<F> {
   private final Cache<F, Integer> sizes;
 
   /** {@code forget} runs within a call of this class, on the caller's thread. */
-  public NameBudget(int maxNames, Duration idle, Consumer<F> forget) {
+  public NameBudget(int maxNames, Duration idle, LongSupplier clock, Consumer<F> forget) {
     sizes =
         Caffeine.newBuilder()
             .executor(Runnable::run)
             .maximumWeight(maxNames)
+            .ticker(clock::getAsLong)
             .expireAfterWrite(idle)
             // One huge folder must fit, or listing it would evict it.
             .<F, Integer>weigher((folder, size) -> Math.min(size + 1, maxNames / 2))

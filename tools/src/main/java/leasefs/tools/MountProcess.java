@@ -12,6 +12,7 @@ import leasefs.redirector.Printable;
 import leasefs.redirector.Share;
 import leasefs.redirector.ShareException;
 import leasefs.redirector.core.Redirector;
+import leasefs.redirector.env.Env;
 import leasefs.redirector.journal.SavedData;
 import leasefs.tools.control.ControlServer;
 import leasefs.tools.control.Controlled;
@@ -64,7 +65,8 @@ final class MountProcess implements Controlled {
     Path absolute = given.toAbsolutePath();
     String log = Terminal.prepareToLeave(settings.share().stateFolder(), absolute.normalize());
     FutureTask<Share> connecting =
-        new FutureTask<>(() -> Redirector.connect(settings.connect(), settings.share()));
+        new FutureTask<>(
+            () -> Redirector.connect(Env.SYSTEM, settings.connect(), settings.share()));
     spawn(connecting, "connect");
     FuseMount.checkUsable(absolute);
     Path folder = absolute.toRealPath();

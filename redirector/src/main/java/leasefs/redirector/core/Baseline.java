@@ -5,6 +5,7 @@ import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
 import java.util.List;
+import leasefs.redirector.env.Env;
 import leasefs.redirector.journal.Expected;
 import leasefs.redirector.wire.FileInfo;
 
@@ -24,6 +25,12 @@ final class Baseline {
   private long maxSize;
   private long busyFrom;
   private long busyUntil;
+
+  private final Env env;
+
+  Baseline(Env env) {
+    this.env = env;
+  }
 
   void reset(FileInfo info) {
     resized(info.size());
@@ -50,7 +57,7 @@ final class Baseline {
     minSize = Math.min(minSize, leastSize);
     maxSize = Math.max(maxSize, mostSize);
     retimed(time);
-    long now = Metadata.now();
+    long now = Metadata.now(env);
     busyFrom = busyFrom == 0 ? now : busyFrom;
     busyUntil = Math.max(busyUntil, now);
   }
@@ -61,7 +68,7 @@ final class Baseline {
 
   /** Notes that the server did not take our time, and so sets its own. */
   void unstamped() {
-    busyUntil = Metadata.now() + LATE_UPDATE;
+    busyUntil = Metadata.now(env) + LATE_UPDATE;
   }
 
   /** Notes that the server has this time, and that nothing else of ours is under way. */
@@ -74,7 +81,7 @@ final class Baseline {
 
   /** Notes that changes were under way when the link went down. */
   void interrupted() {
-    busyUntil = Math.max(busyUntil, Metadata.now());
+    busyUntil = Math.max(busyUntil, Metadata.now(env));
   }
 
   Expected expected() {

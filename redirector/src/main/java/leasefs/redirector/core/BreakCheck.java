@@ -5,9 +5,8 @@ import java.util.List;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
-import java.util.concurrent.TimeUnit;
-import java.util.concurrent.TimeoutException;
 import leasefs.redirector.Rights;
+import leasefs.redirector.env.Env;
 import leasefs.redirector.wire.Connection;
 import leasefs.redirector.wire.Create;
 import leasefs.redirector.wire.LeaseBreak;
@@ -29,8 +28,14 @@ final class BreakCheck {
 
   private static final int ROUND_TRIPS = 8;
 
-  private final UUID key = Lease.newKey();
+  private final Env env;
+  private final UUID key;
   private final CompletableFuture<Boolean> heard = new CompletableFuture<>();
+
+  BreakCheck(Env env) {
+    this.env = env;
+    key = Lease.newKey(env);
+  }
 
   /** Returns whether the break is this check's. */
   boolean takes(LeaseBreak event) {
@@ -40,7 +45,7 @@ final class BreakCheck {
   /** Tries in the first of these folders on the share that takes a new file. */
   boolean passes(Connection connection, List<String> folders) {
     for (String folder : folders) {
-      String path = Place.join(folder, Hidden.newName());
+      String path = Place.join(folder, Hidden.newName(env));
       Create scratch =
           Create.of(path, Create.Access.DELETE)
               .file()
@@ -64,14 +69,14 @@ final class BreakCheck {
     return Boolean.TRUE.equals(await(connection, heard));
   }
 
-  private static <T> @Nullable T await(Connection connection, CompletableFuture<T> future) {
+  private <T> @Nullable T await(Connection connection, CompletableFuture<T> future) {
     long nanos = PATIENCE.toNanos() + ROUND_TRIPS * connection.info().roundTripNanos();
     try {
-      return future.get(nanos, TimeUnit.NANOSECONDS);
+      return env.await(future, nanos) ? future.get() : null;
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
       return null;
-    } catch (ExecutionException | TimeoutException e) {
+    } catch (ExecutionException e) {
       return null;
     }
   }

@@ -6,6 +6,7 @@ import java.util.concurrent.TimeUnit;
 import leasefs.redirector.Printable;
 import leasefs.redirector.Rights;
 import leasefs.redirector.ShareException;
+import leasefs.redirector.env.Workers;
 import leasefs.redirector.wire.Requests;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -44,7 +45,7 @@ final class Breaks {
     if (file.fetchedAhead) {
       volume.scan.backOff();
     }
-    node.contention().broken(held, lease.rights(), System.nanoTime());
+    node.contention().broken(held, lease.rights(), volume.env.nanoTime());
     if (volume.trace.isOn()) {
       volume.trace(node, "break from " + held + " to " + lease.rights() + " on");
     }
@@ -97,12 +98,12 @@ final class Breaks {
         lease = file.handle() == null ? null : file.lease();
         owed = lease == null ? null : lease.owed();
       }
-      Workers.logged(() -> answer(invalidate, lease, owed)).run();
+      Workers.runLogged(() -> answer(invalidate, lease, owed));
     }
   }
 
   private void answer(boolean invalidate, @Nullable Lease lease, @Nullable Rights owed) {
-    long start = System.nanoTime();
+    long start = volume.env.nanoTime();
     if (invalidate) {
       node.raiseVersion();
       volume.listener.dropData(node);
@@ -118,8 +119,8 @@ final class Breaks {
     if (owed != null) {
       stepAside();
       acknowledge(lease, owed);
-      long millis = TimeUnit.NANOSECONDS.toMillis(System.nanoTime() - start);
-      if (System.nanoTime() - start > SLOW) {
+      long millis = TimeUnit.NANOSECONDS.toMillis(volume.env.nanoTime() - start);
+      if (volume.env.nanoTime() - start > SLOW) {
         LOG.warn("slow break: another client waited {} ms for {}", millis, node);
       }
     }

@@ -4,10 +4,6 @@ import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
-import java.util.concurrent.TimeUnit;
-import java.util.concurrent.TimeoutException;
-import java.util.concurrent.locks.Lock;
-import java.util.concurrent.locks.LockSupport;
 import leasefs.redirector.Caller;
 import leasefs.redirector.Errno;
 import leasefs.redirector.ShareException;
@@ -127,9 +123,9 @@ final class Call {
         check();
       }
       try {
-        return future.get(POLL.toMillis(), TimeUnit.MILLISECONDS);
-      } catch (TimeoutException e) {
-        // Check again.
+        if (volume.env.await(future, POLL.toNanos())) {
+          return future.get();
+        }
       } catch (ExecutionException e) {
         throw Replies.unwrap(e);
       } catch (InterruptedException e) {
@@ -153,21 +149,15 @@ final class Call {
     }
   }
 
-  void acquire(Lock lock) throws ShareException {
-    try {
-      while (!lock.tryLock(POLL.toMillis(), TimeUnit.MILLISECONDS)) {
-        check();
-      }
-    } catch (InterruptedException e) {
-      throw interrupted();
-    }
-  }
-
   void sleep(Duration length) throws ShareException {
-    long end = System.nanoTime() + length.toNanos();
-    while (System.nanoTime() < end) {
+    long end = volume.env.nanoTime() + length.toNanos();
+    while (volume.env.nanoTime() < end) {
       check();
-      LockSupport.parkNanos(Math.min(end - System.nanoTime(), POLL.toNanos()));
+      try {
+        volume.env.sleep(Math.min(end - volume.env.nanoTime(), POLL.toNanos()));
+      } catch (InterruptedException e) {
+        throw interrupted();
+      }
     }
   }
 
@@ -178,7 +168,7 @@ final class Call {
 
   /** Fails if the call has waited long enough. */
   void check() throws ShareException {
-    long now = System.nanoTime();
+    long now = volume.env.nanoTime();
     if (waitingSince == 0) {
       waitingSince = now;
     }

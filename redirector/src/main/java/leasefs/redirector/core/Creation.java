@@ -3,7 +3,6 @@ package leasefs.redirector.core;
 import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.Optional;
-import java.util.concurrent.ThreadLocalRandom;
 import leasefs.redirector.Changes;
 import leasefs.redirector.Entry;
 import leasefs.redirector.Errno;
@@ -86,7 +85,7 @@ final class Creation {
     RemoteFile file = node.file();
     try (Pass paths = volume.usePaths(call, false);
         Pass gate = file.gate.enter(call)) {
-      long askedAt = System.nanoTime();
+      long askedAt = volume.env.nanoTime();
       Naming.change(
           volume, call, null, place, connection -> create(call, connection, file, place, tag));
       volume.tree.added(place, node, askedAt);
@@ -147,7 +146,7 @@ final class Creation {
       throws ShareException {
     Tag tag = new Tag();
     try (Pass paths = volume.usePaths(call, false)) {
-      long askedAt = System.nanoTime();
+      long askedAt = volume.env.nanoTime();
       FileInfo info =
           Naming.change(
               volume,
@@ -160,7 +159,7 @@ final class Creation {
       node.targetLength = target == null ? 0 : target.length;
       synchronized (node) {
         node.adopt(info, askedAt, 0);
-        node.meta.ownChangeAt = System.nanoTime();
+        node.meta.ownChangeAt = volume.env.nanoTime();
         node.symlinkTarget = target == null ? null : target.clone();
       }
       long validUntil = volume.tree.added(place, node, askedAt);
@@ -228,7 +227,7 @@ final class Creation {
     file.writeBack.deliver(call);
     try (Pass paths = volume.usePaths(call, false);
         Pass gate = file.gate.enter(call)) {
-      long askedAt = System.nanoTime();
+      long askedAt = volume.env.nanoTime();
       Place from = Naming.confirmedPlace(volume, call, node);
       String path = place.onShare();
       boolean same =
@@ -294,7 +293,7 @@ final class Creation {
   private final class Tag {
     /** The low digits are random, so that two clients with one clock still differ. */
     private final long time =
-        Metadata.rounded(Metadata.now() - ThreadLocalRandom.current().nextLong(10_000));
+        Metadata.rounded(Metadata.now(volume.env) - Math.floorMod(volume.env.random(), 10_000));
 
     private long unansweredUntil;
 

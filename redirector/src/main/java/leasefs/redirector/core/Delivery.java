@@ -8,6 +8,7 @@ import java.util.concurrent.CompletableFuture;
 import leasefs.cache.Range;
 import leasefs.redirector.Errno;
 import leasefs.redirector.ShareException;
+import leasefs.redirector.env.Env;
 import leasefs.redirector.journal.Commit;
 import leasefs.redirector.journal.Expected;
 import leasefs.redirector.journal.SavedData;
@@ -128,7 +129,7 @@ final class Delivery {
   }
 
   private int bits(FileInfo info, boolean readOnly) {
-    Metadata meta = new Metadata();
+    Metadata meta = new Metadata(Env.SYSTEM);
     meta.adopt(info);
     return meta.dosAttributes(path.substring(path.lastIndexOf('/') + 1), readOnly);
   }

@@ -40,7 +40,7 @@ final class Descriptor implements OpenFile {
     reads = new Reads(file);
     errors = new OpenErrors(file, writes);
     file.opens.add(this);
-    file.usedAt = System.nanoTime();
+    file.usedAt = volume.env.nanoTime();
     if (!file.rights().read()) {
       node.meta.validUntil = 0;
     }
@@ -48,7 +48,7 @@ final class Descriptor implements OpenFile {
   }
 
   boolean wasFlushedWithin(Duration time) {
-    return System.nanoTime() - flushedAt < time.toNanos();
+    return volume.env.nanoTime() - flushedAt < time.toNanos();
   }
 
   @Override
@@ -110,7 +110,7 @@ final class Descriptor implements OpenFile {
       file.parking.beforeClose();
     } finally {
       synchronized (node) {
-        flushedAt = System.nanoTime();
+        flushedAt = volume.env.nanoTime();
       }
     }
   }

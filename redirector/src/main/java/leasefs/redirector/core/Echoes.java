@@ -6,6 +6,7 @@ import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.HashMap;
 import java.util.Map;
+import leasefs.redirector.env.Env;
 import leasefs.redirector.wire.Change;
 
 /**
@@ -24,9 +25,15 @@ final class Echoes {
   /** The paths that we have just made. A report about one can overtake our own record of it. */
   private final Map<String, Long> madeUntil = new HashMap<>();
 
+  private final Env env;
+
+  Echoes(Env env) {
+    this.env = env;
+  }
+
   /** Notes that we are making a path, whether or not that will be reported. */
   synchronized void making(String path) {
-    madeUntil.put(path, System.nanoTime() + PATIENCE);
+    madeUntil.put(path, env.nanoTime() + PATIENCE);
   }
 
   synchronized void notMade(String path) {
@@ -35,14 +42,14 @@ final class Echoes {
 
   /** Whether a change of ours explains a report about a path that we take to be missing. */
   synchronized boolean explains(String path) {
-    long now = System.nanoTime();
+    long now = env.nanoTime();
     Deque<Long> vanishing = deadlines.get(new Echo(false, path));
     return madeUntil.getOrDefault(path, 0L) > now
         || (vanishing != null && vanishing.stream().anyMatch(deadline -> deadline > now));
   }
 
   synchronized void expect(Echo echo) {
-    deadlines.computeIfAbsent(echo, key -> new ArrayDeque<>(2)).add(System.nanoTime() + PATIENCE);
+    deadlines.computeIfAbsent(echo, key -> new ArrayDeque<>(2)).add(env.nanoTime() + PATIENCE);
   }
 
   /** Takes back one expectation, and tells whether there was one. */
@@ -50,7 +57,7 @@ final class Echoes {
   synchronized boolean withdraw(Echo echo) {
     Deque<Long> expected = deadlines.get(echo);
     Long deadline = expected == null ? null : expected.poll();
-    return deadline != null && deadline > System.nanoTime();
+    return deadline != null && deadline > env.nanoTime();
   }
 
   /** Whether a report is an echo. */
@@ -66,7 +73,7 @@ final class Echoes {
   }
 
   synchronized void sweep() {
-    long now = System.nanoTime();
+    long now = env.nanoTime();
     deadlines.values().forEach(expected -> expected.removeIf(deadline -> deadline < now));
     deadlines.values().removeIf(Deque::isEmpty);
     madeUntil.values().removeIf(deadline -> deadline < now);

@@ -3,6 +3,7 @@ package leasefs.redirector.core;
 import static java.util.Objects.requireNonNull;
 
 import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.UUID;
@@ -25,11 +26,11 @@ final class FolderLeases {
 
   private final Volume volume;
   private final Map<UUID, Tenure> byKey = new HashMap<>();
-  private final Map<RemoteNode, Tenure> byFolder = new HashMap<>();
+  private final Map<RemoteNode, Tenure> byFolder = new LinkedHashMap<>();
 
   /** One lease, from the moment it is asked for. */
   static final class Tenure {
-    final UUID key = Lease.newKey();
+    final UUID key;
     private final RemoteNode folder;
     private final Connection connection;
     private final long askedAt;
@@ -38,6 +39,7 @@ final class FolderLeases {
 
     private Tenure(RemoteNode folder, Connection connection, long askedAt) {
       this.folder = folder;
+      key = Lease.newKey(folder.volume.env);
       this.connection = connection;
       this.askedAt = askedAt;
     }
@@ -111,7 +113,7 @@ final class FolderLeases {
   }
 
   void sweep() {
-    long now = System.nanoTime();
+    long now = volume.env.nanoTime();
     take(tenure -> end(tenure) < now).forEach(this::close);
   }
 

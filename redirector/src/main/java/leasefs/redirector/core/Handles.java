@@ -252,7 +252,7 @@ final class Handles {
     Rights wanted = mode == Handle.Mode.GUARD ? Rights.RH : wanted();
     Lease lease = file.handle() != null && keyed && isKeyed() ? file.lease() : null;
     if (lease == null) {
-      lease = new Lease(Lease.newKey(), keyed && volume.policy.caches(node));
+      lease = new Lease(Lease.newKey(volume.env), keyed && volume.policy.caches(node));
     }
     Opening opening = new Opening(file, connection, place, mode, lease, wanted);
     // If a session ends with a durable handle beside an older one, Samba 4.17 leaks its lease, and
@@ -275,7 +275,7 @@ final class Handles {
         call,
         Need.READ,
         handle -> {
-          long askedAt = System.nanoTime();
+          long askedAt = volume.env.nanoTime();
           node.observe(call.ask(handle.connection(), Requests.info(handle.id())), askedAt, true, 0);
           return true;
         });
@@ -305,6 +305,6 @@ final class Handles {
   }
 
   Rights wanted() {
-    return volume.policy.wanted(node).and(node.contention().ceiling(System.nanoTime()));
+    return volume.policy.wanted(node).and(node.contention().ceiling(volume.env.nanoTime()));
   }
 }

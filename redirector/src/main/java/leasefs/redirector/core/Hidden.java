@@ -7,6 +7,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import leasefs.redirector.Printable;
 import leasefs.redirector.ShareException;
+import leasefs.redirector.env.Env;
 import leasefs.redirector.wire.Create;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -26,8 +27,8 @@ final class Hidden {
 
   private Hidden() {}
 
-  static String newName() {
-    return Naming.uniqueName(PREFIX + Instant.now().getEpochSecond() + "-");
+  static String newName(Env env) {
+    return Naming.uniqueName(env, PREFIX + env.wallMillis() / 1000 + "-");
   }
 
   static boolean isHidden(String name) {
@@ -60,7 +61,7 @@ final class Hidden {
         && name.matches()
         && Instant.ofEpochSecond(Long.parseLong(name.group(1)))
             .plus(ABANDONED)
-            .isBefore(Instant.now())
+            .isBefore(Instant.ofEpochMilli(volume.env.wallMillis()))
         && volume.sweptNames.add(place.name())) {
       Create create = Create.of(place.onShare(), Create.Access.DELETE).file();
       new Visit(volume.link.latest(), create.sharing(Create.Sharing.NONE).deleteOnClose());

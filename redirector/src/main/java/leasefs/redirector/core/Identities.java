@@ -1,9 +1,8 @@
 package leasefs.redirector.core;
 
-import com.github.benmanes.caffeine.cache.Cache;
-import com.github.benmanes.caffeine.cache.Caffeine;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import leasefs.redirector.wire.FileInfo;
 import org.jspecify.annotations.Nullable;
 
@@ -13,23 +12,21 @@ import org.jspecify.annotations.Nullable;
  */
 final class Identities {
   private final Volume volume;
-  private final Cache<Long, RemoteNode> byFileId = weakValues();
-  private final Cache<Place, RemoteNode> folders = weakValues();
+  private final Map<Long, RemoteNode> byFileId;
+  private final Map<Place, RemoteNode> folders;
 
   Identities(Volume volume) {
     this.volume = volume;
-  }
-
-  private static <K> Cache<K, RemoteNode> weakValues() {
-    return Caffeine.newBuilder().executor(Runnable::run).weakValues().build();
+    byFileId = volume.env.weakValues();
+    folders = volume.env.weakValues();
   }
 
   @Nullable RemoteNode byFileId(long fileId) {
-    return byFileId.getIfPresent(fileId);
+    return byFileId.get(fileId);
   }
 
   @Nullable RemoteNode folderAt(Place place) {
-    return folders.getIfPresent(place);
+    return folders.get(place);
   }
 
   /** The node that a sighting shows, if there is one. {@code last} is what the name stood for. */
@@ -94,19 +91,19 @@ final class Identities {
 
   void leave(RemoteNode node, Place place) {
     node.setPlaces(node.places().stream().filter(other -> !other.equals(place)).toList());
-    folders.asMap().remove(place, node);
+    folders.remove(place, node);
   }
 
   /** Notes that we removed a node's last known name. Its id is free unless it has others. */
   void retire(RemoteNode node) {
-    byFileId.asMap().remove(node.fileId, node);
+    byFileId.remove(node.fileId, node);
   }
 
   private void register(RemoteNode node, Place place) {
     if (node.fileId != 0) {
       byFileId.put(node.fileId, node);
     }
-    RemoteNode old = node.isFolder() ? folders.asMap().put(place, node) : null;
+    RemoteNode old = node.isFolder() ? folders.put(place, node) : null;
     if (old != null && !old.equals(node)) {
       old.setPlaces(List.of());
     }

@@ -1,9 +1,8 @@
 package leasefs.redirector.core;
 
-import java.security.SecureRandom;
 import java.util.UUID;
-import java.util.concurrent.atomic.AtomicLong;
 import leasefs.redirector.Rights;
+import leasefs.redirector.env.Env;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -14,8 +13,6 @@ import org.jspecify.annotations.Nullable;
  * break on the wire cannot bring back what the break took.
  */
 final class Lease {
-  private static final long PROCESS = new SecureRandom().nextLong();
-  private static final AtomicLong KEYS = new AtomicLong(new SecureRandom().nextLong());
 
   final UUID key;
 
@@ -33,8 +30,8 @@ final class Lease {
     this.keyed = keyed;
   }
 
-  static UUID newKey() {
-    return new UUID(PROCESS, KEYS.incrementAndGet());
+  static UUID newKey(Env env) {
+    return new UUID(env.random(), env.random());
   }
 
   /** What may be used now. Without the read right, the others are of no use. */

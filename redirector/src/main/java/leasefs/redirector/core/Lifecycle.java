@@ -39,7 +39,7 @@ final class Lifecycle implements Link.Listener {
     RemoteNode root = volume.tree.root;
     ShareAddress address = volume.connect.address();
     try {
-      long askedAt = System.nanoTime();
+      long askedAt = volume.env.nanoTime();
       Create create = Create.of(address.folder(), Create.Access.ATTRIBUTES).folder();
       FileInfo info = call.retrying(c -> new Visit(c, create).finish(call)).info();
       root.fileId = info.fileId();
@@ -69,10 +69,11 @@ final class Lifecycle implements Link.Listener {
           Errno.EIO, "cannot deliver the journal of an earlier mount: " + e.getMessage());
     }
     volume.watch.start();
-    volume.workers.every(SWEEP, this::sweep);
+    volume.workers.after(SWEEP, this::sweep);
   }
 
   private void sweep() {
+    volume.workers.after(SWEEP, this::sweep);
     volume.files.sweep();
     volume.folderLeases.sweep();
     volume.watch.echoes.sweep();

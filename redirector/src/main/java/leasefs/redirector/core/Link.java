@@ -18,6 +18,8 @@ import leasefs.redirector.Protection;
 import leasefs.redirector.Rights;
 import leasefs.redirector.ShareException;
 import leasefs.redirector.Trace;
+import leasefs.redirector.env.Env;
+import leasefs.redirector.env.Workers;
 import leasefs.redirector.wire.Connection;
 import leasefs.redirector.wire.Events;
 import leasefs.redirector.wire.HandleId;
@@ -50,6 +52,7 @@ final class Link {
     void restored();
   }
 
+  private final Env env;
   private final Trace trace;
   private ConnectOptions options;
   private long lastSession;
@@ -61,15 +64,16 @@ final class Link {
   private final AtomicLong reconnects = new AtomicLong();
   private final AtomicLong earlierRequests = new AtomicLong();
 
-  Link(ConnectOptions options, Trace trace) {
+  Link(Env env, ConnectOptions options, Trace trace) {
+    this.env = env;
     this.options = options;
     this.trace = trace;
   }
 
   /** Makes the first connection, and keeps one from then on. */
   void start(Listener listener) throws ShareException {
-    connection = open(UUID.randomUUID(), new Relay(listener));
-    Workers.named("link").newThread(Workers.logged(() -> keep(listener))).start();
+    connection = open(Lease.newKey(env), new Relay(listener));
+    env.start("link", () -> Workers.runLogged(() -> keep(listener)));
   }
 
   /** The latest connection, alive or not. */
@@ -121,18 +125,18 @@ final class Link {
   private void keep(Listener listener) {
     Duration pause = Duration.ZERO;
     while (!closed) {
-      long connectedAt = System.nanoTime();
+      long connectedAt = env.nanoTime();
       pause(Duration.ofDays(1), () -> !isUp());
       if (closed || isUp()) {
         continue;
       }
       LOG.warn(Printable.of(trouble));
-      Workers.logged(listener::lost).run();
-      boolean lasted = System.nanoTime() - connectedAt > MAX_PAUSE.toNanos();
+      Workers.runLogged(listener::lost);
+      boolean lasted = env.nanoTime() - connectedAt > MAX_PAUSE.toNanos();
       pause = reconnect(listener, lasted ? Duration.ZERO : pause);
       if (!closed) {
         LOG.info("connected to {} again", options.address());
-        Workers.logged(listener::restored).run();
+        Workers.runLogged(listener::restored);
       }
     }
   }
@@ -147,7 +151,7 @@ final class Link {
         Connection fresh = openAgain(listener, old.clientGuid());
         earlierRequests.addAndGet(old.requests());
         reconnects.incrementAndGet();
-        reconnectedAt = System.nanoTime();
+        reconnectedAt = env.nanoTime();
         connection = fresh;
         wake();
         if (closed) {
@@ -186,12 +190,12 @@ final class Link {
       }
       LOG.warn("breaks may still go to the lost connection, so files are opened anew");
     }
-    return open(UUID.randomUUID(), new Relay(listener));
+    return open(Lease.newKey(env), new Relay(listener));
   }
 
   /** No later connection may be protected less than this one. */
   private Connection open(UUID clientGuid, Relay relay) throws ShareException {
-    Connection fresh = Connection.open(options, clientGuid, lastSession, relay, trace);
+    Connection fresh = Connection.open(env, options, clientGuid, lastSession, relay, trace);
     lastSession = fresh.info().sessionId();
     Set<Dialect> dialects = EnumSet.copyOf(options.dialects());
     if (fresh.info().protection() != Protection.PLAIN) {
@@ -210,10 +214,10 @@ final class Link {
   }
 
   private synchronized void pause(Duration length, BooleanSupplier over) {
-    long end = System.nanoTime() + length.toNanos();
+    long end = env.nanoTime() + length.toNanos();
     try {
-      while (!closed && !over.getAsBoolean() && System.nanoTime() < end) {
-        TimeUnit.NANOSECONDS.timedWait(this, end - System.nanoTime());
+      while (!closed && !over.getAsBoolean() && env.nanoTime() < end) {
+        wait(Math.max(1, TimeUnit.NANOSECONDS.toMillis(end - env.nanoTime())));
       }
     } catch (InterruptedException e) {
       closed = true;
@@ -226,7 +230,7 @@ final class Link {
 
   private final class Relay implements Events {
     private final Listener listener;
-    private final BreakCheck check = new BreakCheck();
+    private final BreakCheck check = new BreakCheck(env);
 
     Relay(Listener listener) {
       this.listener = listener;
@@ -247,7 +251,7 @@ final class Link {
     @Override
     public void lost(ShareException cause) {
       trouble = String.valueOf(cause.getMessage());
-      lostAt = Metadata.now();
+      lostAt = Metadata.now(env);
       wake();
     }
   }

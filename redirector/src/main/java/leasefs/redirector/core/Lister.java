@@ -65,7 +65,7 @@ final class Lister {
     private final Call call;
     private final Connection connection;
     private final RemoteNode folder;
-    private final long askedAt = System.nanoTime();
+    private final long askedAt = volume.env.nanoTime();
     private final FolderLeases.@Nullable Tenure tenure;
     private final Map<String, DirEntry> entries = new LinkedHashMap<>();
     private int seen;

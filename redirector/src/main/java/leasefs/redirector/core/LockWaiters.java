@@ -11,6 +11,7 @@ import leasefs.cache.LockTable;
 import leasefs.cache.Range;
 import leasefs.redirector.Errno;
 import leasefs.redirector.ShareException;
+import leasefs.redirector.env.Workers;
 import leasefs.redirector.wire.LinkLostException;
 import leasefs.redirector.wire.LockRange;
 import leasefs.redirector.wire.Request;
@@ -168,7 +169,7 @@ final class LockWaiters {
         due = false;
         turn = waiting.stream().filter(waiter -> waiter.atServer == null).toList();
       }
-      Workers.logged(() -> tryEach(turn)).run();
+      Workers.runLogged(() -> tryEach(turn));
     }
   }
 

@@ -41,7 +41,7 @@ final class Lookups {
       return null;
     }
     Entry entry = entry(slot);
-    return entry.found() == null || entry.found().attributes().validUntil() > System.nanoTime()
+    return entry.found() == null || entry.found().attributes().validUntil() > volume.env.nanoTime()
         ? entry
         : null;
   }
@@ -130,7 +130,7 @@ final class Lookups {
   private boolean stat(Call call, Connection connection, RemoteNode node) throws ShareException {
     Place place = node.isRoot() ? null : node.place();
     String path = place == null ? node.onShare() : place.onShare();
-    long askedAt = System.nanoTime();
+    long askedAt = volume.env.nanoTime();
     Request<FileInfo> query = Requests.info(HandleId.PREVIOUS);
     try {
       new Visit(connection, Create.of(path, Create.Access.ATTRIBUTES), query).finish(call);
@@ -176,7 +176,7 @@ final class Lookups {
     try (Pass paths = volume.usePaths(call, false)) {
       return call.retrying(
           connection -> {
-            long askedAt = System.nanoTime();
+            long askedAt = volume.env.nanoTime();
             DirEntry entry = find(call, connection, place, RECHECKS);
             Sighting sighting =
                 entry == null

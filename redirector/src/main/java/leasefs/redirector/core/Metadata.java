@@ -1,9 +1,8 @@
 package leasefs.redirector.core;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
-import java.time.Instant;
-import java.util.concurrent.TimeUnit;
 import leasefs.redirector.Changes;
+import leasefs.redirector.env.Env;
 import leasefs.redirector.wire.FileInfo;
 
 /**
@@ -44,9 +43,14 @@ final class Metadata {
   /** The server's last change time, or 0 if we have changed the node since. */
   private long serverChanged;
 
-  static long now() {
-    Instant now = Instant.now();
-    return rounded(TimeUnit.SECONDS.toNanos(now.getEpochSecond()) + now.getNano());
+  private final Env env;
+
+  Metadata(Env env) {
+    this.env = env;
+  }
+
+  static long now(Env env) {
+    return rounded(env.wallNanos());
   }
 
   /** A time as the server will store it. */
@@ -85,9 +89,9 @@ final class Metadata {
 
   /** Notes a change of ours to anything but the content. */
   void touch() {
-    changed = now();
+    changed = now(env);
     serverChanged = 0;
-    ownChangeAt = System.nanoTime();
+    ownChangeAt = env.nanoTime();
     knownAt = ownChangeAt;
   }
 

@@ -6,12 +6,12 @@ import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Objects;
-import java.util.concurrent.ThreadLocalRandom;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import leasefs.redirector.Errno;
 import leasefs.redirector.Rights;
 import leasefs.redirector.ShareException;
+import leasefs.redirector.env.Env;
 import leasefs.redirector.wire.Connection;
 import leasefs.redirector.wire.Create;
 import leasefs.redirector.wire.FileInfo;
@@ -161,7 +161,7 @@ final class Naming {
       if (lease != null && lease.keyed) {
         create = create.lease(lease.key, Rights.NONE, lease.epoch());
       } else if (node.volume.folderLeases.isLeased(place.folder()) && !node.isFolder()) {
-        create = create.lease(Lease.newKey(), Rights.NONE, 0);
+        create = create.lease(Lease.newKey(node.volume.env), Rights.NONE, 0);
       } else {
         return create;
       }
@@ -230,7 +230,7 @@ final class Naming {
   }
 
   /** A name that nobody else uses. */
-  static String uniqueName(String prefix) {
-    return prefix + HexFormat.of().toHexDigits(ThreadLocalRandom.current().nextLong());
+  static String uniqueName(Env env, String prefix) {
+    return prefix + HexFormat.of().toHexDigits(env.random());
   }
 }

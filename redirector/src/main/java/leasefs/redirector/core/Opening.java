@@ -27,7 +27,7 @@ final class Opening {
   private final Connection connection;
   private final Handle.Mode mode;
   private final CompletableFuture<Opened> outcome = new CompletableFuture<>();
-  private final long askedAt = System.nanoTime();
+  private final long askedAt;
   private final boolean joins;
   private final Lease lease;
   private final Rights wanted;
@@ -47,6 +47,7 @@ final class Opening {
       throws ShareException {
     this.file = file;
     this.volume = file.volume;
+    askedAt = volume.env.nanoTime();
     this.connection = connection;
     this.mode = mode;
     this.lease = lease;
@@ -76,7 +77,7 @@ final class Opening {
 
   /** Asks the server to keep the handle through an outage. */
   void durably() {
-    durable = Lease.newKey();
+    durable = Lease.newKey(volume.env);
     create = create.durable(durable);
   }
 
@@ -155,7 +156,7 @@ final class Opening {
     RemoteNode node = file.node;
     node.fileId = node.fileId == 0 ? opened.info().fileId() : node.fileId;
     if (opened.created()) {
-      node.meta.ownChangeAt = System.nanoTime();
+      node.meta.ownChangeAt = volume.env.nanoTime();
     }
     Rights granted = opened.leased() == lease.keyed ? opened.rights() : Rights.NONE;
     lease.granted(joins ? granted : granted.and(wanted), opened.epoch(), opened.breaking());
@@ -168,7 +169,7 @@ final class Opening {
       lease.oplockBroken(early);
     }
     if (!lease.rights().covers(wanted)) {
-      node.contention().refused(System.nanoTime());
+      node.contention().refused(volume.env.nanoTime());
     }
     if (file.lapse == null) {
       file.applyRights(opened.info(), askedAt);

@@ -79,7 +79,7 @@ final class Opens {
       Call call, RemoteFile file, boolean write, @Nullable Truncation truncation)
       throws ShareException {
     RemoteNode node = file.node;
-    long start = System.nanoTime();
+    long start = volume.env.nanoTime();
     Descriptor open;
     boolean stale;
     try (Pass paths = volume.usePaths(call, false);

@@ -162,7 +162,7 @@ final class Parking {
   }
 
   private boolean mayGuard() {
-    return file.handles.isKeyed() && node.contention().ceiling(System.nanoTime()).read();
+    return file.handles.isKeyed() && node.contention().ceiling(volume.env.nanoTime()).read();
   }
 
   /** A guard conflicts with our own handle if that can write, so a plain one goes in between. */

@@ -8,6 +8,7 @@ import leasefs.redirector.Protection;
 import leasefs.redirector.Rights;
 import leasefs.redirector.ShareException;
 import leasefs.redirector.ShareOptions;
+import leasefs.redirector.env.Env;
 
 /**
  * What a server really grants, found by trying.
@@ -31,7 +32,7 @@ public record Probe(
 
   /** Tries on a scratch file, which it removes; on a read-only share, on a file that is there. */
   public static Probe of(ConnectOptions options) throws ShareException {
-    Volume volume = new Volume(options, ShareOptions.defaults(Path.of("")));
+    Volume volume = new Volume(Env.SYSTEM, options, ShareOptions.defaults(Path.of("")));
     Lifecycle lifecycle = new Lifecycle(volume);
     lifecycle.connect();
     try {

@@ -70,7 +70,7 @@ final class Pump {
   }
 
   void active() {
-    lastActiveAt = System.nanoTime();
+    lastActiveAt = volume.env.nanoTime();
   }
 
   /** Called before a write enters the cache. */
@@ -130,7 +130,7 @@ final class Pump {
   private final class Transfer {
     private final Handle handle;
     private final @Nullable Slices bytes;
-    private final long sentAt = System.nanoTime();
+    private final long sentAt = volume.env.nanoTime();
     private final long number = ++transfers;
     private final long time;
     private final boolean compounded;

@@ -51,7 +51,7 @@ final class Reads {
 
   private @Nullable Slices fromCache(Call call, Range wanted) throws ShareException {
     synchronized (node) {
-      file.usedAt = System.nanoTime();
+      file.usedAt = file.volume.env.nanoTime();
       for (int loads = 0; file.rights().read(); loads++) {
         long size = node.meta.size;
         Range range = new Range(Math.min(wanted.start(), size), Math.min(wanted.end(), size));
@@ -111,7 +111,7 @@ final class Reads {
 
   /** The request that fills a load, and ends it. */
   static Request<Integer> loading(RemoteFile file, HandleId handle, Slices load) {
-    long sentAt = System.nanoTime();
+    long sentAt = file.volume.env.nanoTime();
     Request<Integer> read =
         Requests.read(handle, load.range().start(), load.buffers().toArray(ByteBuffer[]::new));
     Replies.when(

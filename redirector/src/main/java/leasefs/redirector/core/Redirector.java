@@ -21,6 +21,7 @@ import leasefs.redirector.ShareOptions;
 import leasefs.redirector.Space;
 import leasefs.redirector.Status;
 import leasefs.redirector.Trace;
+import leasefs.redirector.env.Env;
 import leasefs.redirector.journal.SavedData;
 import leasefs.redirector.wire.Create;
 import leasefs.redirector.wire.HandleId;
@@ -40,8 +41,8 @@ public final class Redirector implements Share {
   private final Renaming renaming;
   private final Properties properties;
 
-  private Redirector(ConnectOptions connect, ShareOptions options) {
-    volume = new Volume(connect, options);
+  private Redirector(Env env, ConnectOptions connect, ShareOptions options) {
+    volume = new Volume(env, connect, options);
     lifecycle = new Lifecycle(volume);
     lookups = new Lookups(volume);
     Opens opens = new Opens(volume);
@@ -53,8 +54,9 @@ public final class Redirector implements Share {
   }
 
   /** Connects to a share, and delivers what a killed mount of it left in the journal. */
-  public static Share connect(ConnectOptions connect, ShareOptions options) throws ShareException {
-    Redirector share = new Redirector(connect, options);
+  public static Share connect(Env env, ConnectOptions connect, ShareOptions options)
+      throws ShareException {
+    Redirector share = new Redirector(env, connect, options);
     share.lifecycle.connect();
     share.lifecycle.start();
     return share;
@@ -68,7 +70,7 @@ public final class Redirector implements Share {
   public static void retry(ConnectOptions connect, SavedData data, boolean force)
       throws IOException {
     // The state folder is not used: nothing here is journalled or saved.
-    Redirector share = new Redirector(connect, ShareOptions.defaults(Path.of("")));
+    Redirector share = new Redirector(Env.SYSTEM, connect, ShareOptions.defaults(Path.of("")));
     share.lifecycle.connect();
     try {
       String obstacle = Delivery.deliver(share.volume, data, force);

@@ -34,7 +34,7 @@ final class Regaining {
           || !file.handles.isKeyed()) {
         return;
       }
-      if (!node.contention().isRetryDue(System.nanoTime())) {
+      if (!node.contention().isRetryDue(volume.env.nanoTime())) {
         return;
       }
       Rights wanted = file.handles.wanted();
@@ -54,7 +54,7 @@ final class Regaining {
       }
     } catch (ShareException e) {
       synchronized (node) {
-        node.contention().refused(System.nanoTime());
+        node.contention().refused(volume.env.nanoTime());
       }
     }
   }

@@ -2,6 +2,8 @@ package leasefs.redirector.core;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import java.time.Duration;
+import java.util.Collections;
+import java.util.Comparator;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -39,10 +41,13 @@ final class Registry {
   private record Leased(RemoteFile file, Lease lease) {}
 
   private final Volume volume;
-  private final Set<RemoteFile> active = ConcurrentHashMap.newKeySet();
+  private final Set<RemoteFile> active =
+      new java.util.concurrent.ConcurrentSkipListSet<>(
+          Comparator.comparingLong(file -> file.node.id()));
   private final Map<UUID, Leased> byKey = new ConcurrentHashMap<>();
   private final Map<HandleId, RemoteFile> byHandle = new ConcurrentHashMap<>();
-  private final Map<Request<?>, CompletableFuture<?>> closing = new ConcurrentHashMap<>();
+  private final Map<Request<?>, CompletableFuture<?>> closing =
+      Collections.synchronizedMap(new LinkedHashMap<>());
 
   // Guarded by this.
   /** When each parked file was parked, oldest first. */
@@ -80,7 +85,8 @@ final class Registry {
     }
     if (!isParked) {
       parked.remove(file);
-    } else if (parked.putIfAbsent(file, System.nanoTime()) == null && parked.size() > parkedLimit) {
+    } else if (parked.putIfAbsent(file, volume.env.nanoTime()) == null
+        && parked.size() > parkedLimit) {
       volume.workers.queue(this::evictSurplus);
     }
   }
@@ -203,7 +209,7 @@ final class Registry {
         LOG.warn("the server is short of handles; parking fewer for a while");
       }
       parkedLimit = Math.min(parkedLimit, wereParked / 2);
-      shortageAt = System.nanoTime();
+      shortageAt = volume.env.nanoTime();
     }
     boolean closingAny = isClosingAny();
     evictSurplus();
@@ -235,7 +241,7 @@ final class Registry {
 
   /** Closes the handles that have been parked too long, and tends the files that are in use. */
   void sweep() {
-    long now = System.nanoTime();
+    long now = volume.env.nanoTime();
     synchronized (this) {
       if (now - shortageAt > SHORTAGE_MEMORY) {
         parkedLimit = volume.options.maxParked();
@@ -274,7 +280,7 @@ final class Registry {
       return null;
     }
     Map.Entry<RemoteFile, Long> oldest = oldestFirst.next();
-    long age = System.nanoTime() - oldest.getValue();
+    long age = volume.env.nanoTime() - oldest.getValue();
     if (parked.size() <= parkedLimit && age < volume.options.closeTimeout().toNanos()) {
       return null;
     }

@@ -209,7 +209,7 @@ final class RemoteFile {
       if (!writeBack.isUnsent()) {
         node.meta.expiredAt = 0;
         node.adopt(info, askedAt, 0);
-        node.meta.knownAt = System.nanoTime();
+        node.meta.knownAt = volume.env.nanoTime();
         writeBack.baseline.reset(info);
       }
     } else if (old.read() && !next.read()) {

@@ -1,8 +1,8 @@
 package leasefs.redirector.core;
 
-import java.lang.ref.WeakReference;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Supplier;
 import leasefs.redirector.Attributes;
 import leasefs.redirector.Entry;
 import leasefs.redirector.Errno;
@@ -35,7 +35,7 @@ final class RemoteNode implements Node {
   private @Nullable Folder folder;
 
   // Guarded by this.
-  final Metadata meta = new Metadata();
+  final Metadata meta;
 
   /** Whether the server has writes of ours that may not be on its disk. */
   boolean unsynced;
@@ -44,7 +44,7 @@ final class RemoteNode implements Node {
   private @Nullable Contention contention;
 
   /** A file that nobody uses and that holds nothing is garbage. */
-  private @Nullable WeakReference<RemoteFile> file;
+  private @Nullable Supplier<@Nullable RemoteFile> file;
 
   private final AtomicLong version = new AtomicLong();
 
@@ -52,6 +52,17 @@ final class RemoteNode implements Node {
     this.volume = volume;
     this.id = volume.nextNumber();
     this.kind = kind;
+    meta = new Metadata(volume.env);
+  }
+
+  @Override
+  public int hashCode() {
+    return Long.hashCode(id);
+  }
+
+  @Override
+  public boolean equals(@Nullable Object other) {
+    return other instanceof RemoteNode node && node.id == id;
   }
 
   @Override
@@ -165,7 +176,7 @@ final class RemoteNode implements Node {
     RemoteFile known = fileIfAny();
     if (known == null) {
       known = new RemoteFile(volume, this);
-      file = new WeakReference<>(known);
+      file = volume.env.weak(known);
     }
     return known;
   }
@@ -193,7 +204,7 @@ final class RemoteNode implements Node {
   }
 
   synchronized boolean isFresh() {
-    return snapshot().validUntil() > System.nanoTime();
+    return snapshot().validUntil() > volume.env.nanoTime();
   }
 
   synchronized Attributes snapshot() {
@@ -201,7 +212,7 @@ final class RemoteNode implements Node {
     boolean cached = known != null && known.rights().read();
     long validUntil = meta.validUntil;
     if (known != null && cached && known.writeBack.isPending()) {
-      validUntil = System.nanoTime() + volume.options.attributeTimeout().toNanos();
+      validUntil = volume.env.nanoTime() + volume.options.attributeTimeout().toNanos();
     }
     int hidden = known == null ? 0 : known.hidden.size();
     return new Attributes(
@@ -247,7 +258,7 @@ final class RemoteNode implements Node {
 
   /** Takes what the server said without question. */
   synchronized void adopt(FileInfo info, long askedAt, long grace) {
-    boolean cachedAbove = meta.validUntil > System.nanoTime();
+    boolean cachedAbove = meta.validUntil > volume.env.nanoTime();
     if (info.created() != meta.created && !hasHandle()) {
       // A new file with the name and the id of a deleted one does not inherit its breaks.
       contention = null;
@@ -266,7 +277,7 @@ final class RemoteNode implements Node {
   /** Makes the next use of the attributes ask the server, here and in the cache above. */
   synchronized void expire() {
     meta.validUntil = 0;
-    meta.expiredAt = System.nanoTime();
+    meta.expiredAt = volume.env.nanoTime();
     announce();
   }
 

@@ -55,7 +55,7 @@ final class Removal {
   private boolean hide(Call call, Place place, RemoteFile file) throws ShareException {
     file.unguard(call);
     for (RemoteNode folder : new LinkedHashSet<>(List.of(volume.tree.root, place.folder()))) {
-      Place hidden = new Place(folder, Hidden.newName());
+      Place hidden = new Place(folder, Hidden.newName(volume.env));
       try {
         if (Renaming.move(volume, call, file.node, place, hidden, false)) {
           synchronized (file.node) {
@@ -79,7 +79,7 @@ final class Removal {
    * Deletes what is at a place. Windows refuses that for a read-only file, so the bit goes first.
    */
   static void delete(Volume volume, Call call, Place place, RemoteNode node) throws ShareException {
-    long askedAt = System.nanoTime();
+    long askedAt = volume.env.nanoTime();
     boolean same =
         Naming.change(
             volume,

@@ -150,7 +150,7 @@ final class Renaming {
     if (!target.isFolder()) {
       target.file().unguard(call);
     }
-    Place aside = new Place(to.folder(), Naming.uniqueName(ASIDE));
+    Place aside = new Place(to.folder(), Naming.uniqueName(volume.env, ASIDE));
     Call steady = Call.steadyAtFirst(volume);
     try {
       move(volume, steady, target, to, aside, false);
@@ -219,7 +219,7 @@ final class Renaming {
   static boolean move(
       Volume volume, Call call, RemoteNode node, Place from, Place to, boolean replace)
       throws ShareException {
-    long askedAt = System.nanoTime();
+    long askedAt = volume.env.nanoTime();
     String path = to.onShare();
     boolean same;
     try {

@@ -5,6 +5,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
 import leasefs.redirector.Errno;
 import leasefs.redirector.ShareException;
+import leasefs.redirector.env.Workers;
 import leasefs.redirector.wire.NtStatus;
 import leasefs.redirector.wire.Request;
 import leasefs.redirector.wire.StatusException;
@@ -19,7 +20,7 @@ final class Replies {
     CompletableFuture<?>[] replies = new CompletableFuture<?>[requests.length];
     Arrays.setAll(replies, i -> requests[i].reply());
     CompletableFuture<?> all = replies.length == 1 ? replies[0] : CompletableFuture.allOf(replies);
-    Future<?> unused = all.whenComplete((value, failure) -> Workers.logged(action).run());
+    Future<?> unused = all.whenComplete((value, failure) -> Workers.runLogged(action));
   }
 
   /** The reply to a request, or null unless it has succeeded. */

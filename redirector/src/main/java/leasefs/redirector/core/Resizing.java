@@ -191,7 +191,7 @@ final class Resizing {
           call,
           Handles.Need.WRITE,
           handle -> {
-            long time = Metadata.now();
+            long time = Metadata.now(file.volume.env);
             Request<T> change = request.apply(handle.id());
             Request<Boolean> stamp = Requests.setBasic(HandleId.PREVIOUS, null, null, time, null);
             synchronized (node) {

@@ -111,7 +111,7 @@ final class Restorer {
       changing = file.writeBack.isExclusive();
     }
     try {
-      long askedAt = System.nanoTime();
+      long askedAt = file.volume.env.nanoTime();
       Opened opened = reclaim(lapse);
       boolean reclaimed = opened != null;
       boolean refused = !reclaimed && lapse.reclaimableOn(connection) != null;
@@ -267,7 +267,7 @@ final class Restorer {
   }
 
   private boolean isBarredTooLong(ShareException failure) {
-    long now = System.nanoTime();
+    long now = file.volume.env.nanoTime();
     boolean barred = Replies.is(failure, NtStatus.SHARING_VIOLATION);
     if (!barred || file.barredAt == 0) {
       file.barredAt = barred ? now : 0;

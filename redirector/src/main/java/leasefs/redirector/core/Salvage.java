@@ -188,7 +188,7 @@ final class Salvage {
     Expected expected = file.writeBack.baseline.expectedWith(meta.modified, mostSize);
     Commit commit =
         new Commit(
-            System.currentTimeMillis(), meta.size, meta.modified, meta.readOnly, expected, reason);
+            volume.env.wallMillis(), meta.size, meta.modified, meta.readOnly, expected, reason);
     return new Batch(ranges.stream().map(file.data::unsentBytes).toList(), delivered, commit);
   }
 

@@ -61,7 +61,7 @@ final class Scan {
       file.fetchedAhead = false;
     }
     List<Place> places = file.node.places();
-    long now = System.nanoTime();
+    long now = volume.env.nanoTime();
     if ((cold || fetched) && !places.isEmpty() && Opens.isSmall(file.node) && mayFetch(now)) {
       hitAt = fetched ? now : hitAt;
       next(places.get(0).folder(), file.node, now).forEach(this::fetch);
@@ -70,7 +70,7 @@ final class Scan {
 
   /** Notes that another client wanted a file which we had fetched in vain. */
   void backOff() {
-    pausedUntil = System.nanoTime() + PAUSE;
+    pausedUntil = volume.env.nanoTime() + PAUSE;
   }
 
   private boolean mayFetch(long now) {
@@ -119,7 +119,8 @@ final class Scan {
   }
 
   private void fetch(RemoteNode node) {
-    if (!volume.paths.readLock().tryLock()) {
+    Pass paths = volume.paths.tryShare();
+    if (paths == null) {
       return;
     }
     try {
@@ -141,7 +142,7 @@ final class Scan {
     } catch (ShareException gone) {
       // The program will find that out for itself.
     } finally {
-      volume.paths.readLock().unlock();
+      paths.close();
     }
   }
 

@@ -1,10 +1,10 @@
 package leasefs.redirector.core;
 
 import java.time.Duration;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Queue;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import leasefs.redirector.Entry;
 import leasefs.redirector.Errno;
@@ -31,7 +31,9 @@ final class SecondTries {
   private final Lookups lookups;
   private final Opens opens;
   private final Queue<Expected> expected = new ConcurrentLinkedQueue<>();
-  private final Map<Descriptor, Node> held = new ConcurrentHashMap<>();
+  private final Map<Descriptor, Node> held =
+      new java.util.concurrent.ConcurrentSkipListMap<>(
+          Comparator.comparingLong(open -> open.number));
 
   SecondTries(Volume volume, Lookups lookups, Opens opens) {
     this.volume = volume;

@@ -31,13 +31,13 @@ final class Tree {
     root = new RemoteNode(volume, Node.Kind.FOLDER);
     identities = new Identities(volume);
     Duration idle = MIN_IDLE.plus(volume.options.folderTimeout());
-    budget = new NameBudget<>(MAX_NAMES, idle, this::forget);
+    budget = new NameBudget<>(MAX_NAMES, idle, volume.env::nanoTime, this::forget);
   }
 
   /** What a name stands for, or null if the server must be asked. */
   synchronized @Nullable Slot<RemoteNode> known(Place place) {
     Folder folder = place.folder().folder();
-    long now = System.nanoTime();
+    long now = volume.env.nanoTime();
     int size = folder.names.size();
     Slot<RemoteNode> slot = volume.link.isUp() ? folder.names.get(place.name(), now) : null;
     if (folder.names.size() != size) {
@@ -64,7 +64,7 @@ final class Tree {
   synchronized boolean missed(RemoteNode folder) {
     return volume.policy.caches()
         && volume.options.attributeTimeout().plus(volume.options.folderTimeout()).toNanos() > 0
-        && folder.folder().missed(System.nanoTime());
+        && folder.folder().missed(volume.env.nanoTime());
   }
 
   /** Takes the server's answer about a name. A null sighting means that the name is missing. */
@@ -77,7 +77,7 @@ final class Tree {
             : slotOf(asked.folder(), sighting, askedAt, validUntil, 0);
     boolean accepted = store(asked.folder(), slot, askedAt);
     budget.update(asked.folder(), folder.names.size());
-    return accepted && !folder.isLively(slot, System.nanoTime())
+    return accepted && !folder.isLively(slot, volume.env.nanoTime())
         ? shown(asked, slot)
         : uncached(slot);
   }
@@ -89,7 +89,7 @@ final class Tree {
   synchronized Listing learnAll(
       RemoteNode folder, Collection<Sighting> sightings, long askedAt, boolean whole) {
     FolderNames<RemoteNode> names = folder.folder().names;
-    long grace = 2 * (System.nanoTime() - askedAt);
+    long grace = 2 * (volume.env.nanoTime() - askedAt);
     long validUntil = validUntil(folder, askedAt);
     if (validUntil != 0 && volume.watch.covers(askedAt)) {
       validUntil += grace;
@@ -125,7 +125,7 @@ final class Tree {
   }
 
   synchronized long listingVersion(RemoteNode folder) {
-    return volume.link.isUp() ? folder.folder().names.listingVersion(System.nanoTime()) : 0;
+    return volume.link.isUp() ? folder.folder().names.listingVersion(volume.env.nanoTime()) : 0;
   }
 
   /** Notes that we gave a node a name. Returns until when that may be cached. */
@@ -194,7 +194,7 @@ final class Tree {
 
   /** Notes that another client made, removed or renamed a name. */
   synchronized void changedByAnother(Place place) {
-    place.folder().folder().changedByAnother(place.name(), System.nanoTime());
+    place.folder().folder().changedByAnother(place.name(), volume.env.nanoTime());
     RemoteNode node = last(place);
     if (node != null) {
       node.expire();
@@ -202,7 +202,7 @@ final class Tree {
     }
     doubt(place);
     // Samba does not report a hard link, but programs seldom make one without another change.
-    for (String name : place.folder().folder().names.forgetMissing(System.nanoTime())) {
+    for (String name : place.folder().folder().names.forgetMissing(volume.env.nanoTime())) {
       dropName(new Place(place.folder(), name));
     }
     place.folder().expire();
@@ -211,7 +211,7 @@ final class Tree {
   /** Makes the next use of a name ask the server, here and in the cache above. */
   synchronized void doubt(Place place) {
     FolderNames<RemoteNode> names = place.folder().folder().names;
-    names.doubt(place.name(), System.nanoTime());
+    names.doubt(place.name(), volume.env.nanoTime());
     budget.update(place.folder(), names.size());
     dropName(place);
   }
@@ -229,7 +229,7 @@ final class Tree {
   }
 
   synchronized void expireAll() {
-    expiredAt = System.nanoTime();
+    expiredAt = volume.env.nanoTime();
     budget.folders().forEach(this::expire);
     root.expire();
   }
@@ -244,7 +244,7 @@ final class Tree {
 
   private void forget(RemoteNode folder) {
     folder.folder().scan.reset();
-    for (String name : folder.folder().names.clear(System.nanoTime())) {
+    for (String name : folder.folder().names.clear(volume.env.nanoTime())) {
       dropName(new Place(folder, name));
     }
   }
@@ -297,7 +297,7 @@ final class Tree {
     }
     Place place = new Place(folder, slot.name());
     RemoteNode old = names.last(slot.name());
-    boolean shownMissing = old == null && names.isCached(slot.name(), System.nanoTime());
+    boolean shownMissing = old == null && names.isCached(slot.name(), volume.env.nanoTime());
     names.put(slot);
     if (old != null && !old.equals(slot.node())) {
       displace(place, old);
@@ -325,7 +325,7 @@ final class Tree {
       return 0;
     }
     long validUntil = validUntil(folder, askedAt);
-    names.put(new Slot<>(place.name(), node, System.nanoTime(), validUntil));
+    names.put(new Slot<>(place.name(), node, volume.env.nanoTime(), validUntil));
     budget.update(folder, names.size());
     return validUntil;
   }

@@ -38,8 +38,9 @@ final class Trial {
     Duration roundTrip = roundTrip();
     Create listing = Create.of(folder, Create.Access.READ).folder();
     boolean directoryLease =
-        server.directoryLeasing() && granted(listing.lease(Lease.newKey(), Rights.RH, 0)).read();
-    String scratch = Place.join(folder, Hidden.newName());
+        server.directoryLeasing()
+            && granted(listing.lease(Lease.newKey(volume.env), Rights.RH, 0)).read();
+    String scratch = Place.join(folder, Hidden.newName(volume.env));
     boolean writable =
         attempt(Create.of(scratch, Create.Access.WRITE).disposition(Create.Disposition.CREATE))
             != null;
@@ -51,10 +52,13 @@ final class Trial {
     if (path != null) {
       Create read = Create.of(path, Create.Access.READ).file();
       oplock = granted(read.oplock(Rights.RWH));
-      lease = server.leasing() ? granted(read.lease(Lease.newKey(), Rights.RWH, 0)) : lease;
+      lease =
+          server.leasing() ? granted(read.lease(Lease.newKey(volume.env), Rights.RWH, 0)) : lease;
       Create best =
-          lease.read() ? read.lease(Lease.newKey(), Rights.RWH, 0) : read.oplock(Rights.RWH);
-      Opened kept = attempt(best.durable(Lease.newKey()));
+          lease.read()
+              ? read.lease(Lease.newKey(volume.env), Rights.RWH, 0)
+              : read.oplock(Rights.RWH);
+      Opened kept = attempt(best.durable(Lease.newKey(volume.env)));
       durable = kept != null && kept.durable();
       shared = besideReader(read, best);
     }
@@ -80,9 +84,9 @@ final class Trial {
   private Duration roundTrip() throws ShareException {
     long best = Long.MAX_VALUE;
     for (int i = 0; i < ECHOES; i++) {
-      long start = System.nanoTime();
+      long start = volume.env.nanoTime();
       call.ask(connection, Requests.echo());
-      best = Math.min(best, System.nanoTime() - start);
+      best = Math.min(best, volume.env.nanoTime() - start);
     }
     return Duration.ofNanos(best);
   }

@@ -18,13 +18,14 @@ final class Truncation implements Handles.Sender {
   private final Attributes before;
   private final List<Place> places;
   private final boolean byOnlyName;
-  private final long time = Metadata.now();
+  private final long time;
   private @Nullable Sent sent;
   private boolean unanswered;
   private boolean done;
 
   Truncation(RemoteFile file) {
     this.file = file;
+    time = Metadata.now(file.volume.env);
     before = file.node.snapshot();
     places = file.node.places();
     byOnlyName = Naming.isKnownByOneName(file.node);

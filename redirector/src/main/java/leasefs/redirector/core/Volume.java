@@ -4,8 +4,6 @@ import java.io.IOException;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicLong;
-import java.util.concurrent.locks.Lock;
-import java.util.concurrent.locks.ReentrantReadWriteLock;
 import leasefs.cache.BlockStore;
 import leasefs.cache.Window;
 import leasefs.redirector.CacheListener;
@@ -13,6 +11,8 @@ import leasefs.redirector.ConnectOptions;
 import leasefs.redirector.ShareException;
 import leasefs.redirector.ShareOptions;
 import leasefs.redirector.Trace;
+import leasefs.redirector.env.Env;
+import leasefs.redirector.env.Workers;
 import leasefs.redirector.journal.Journal;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -25,8 +25,9 @@ final class Volume {
   final ShareOptions options;
   final Trace trace = new Trace();
   final Counters counters = new Counters();
-  final Workers workers = new Workers();
-  final ReentrantReadWriteLock paths = new ReentrantReadWriteLock();
+  final Env env;
+  final Workers workers;
+  final PathLock paths = new PathLock();
   final Policy policy;
   final BlockStore store;
   final Window readWindow;
@@ -52,15 +53,17 @@ final class Volume {
 
   private final AtomicLong numbers = new AtomicLong();
 
-  Volume(ConnectOptions connect, ShareOptions options) {
+  Volume(Env env, ConnectOptions connect, ShareOptions options) {
+    this.env = env;
+    workers = env.newWorkers();
     this.connect = connect;
     this.options = options;
     policy = new Policy(options);
     store = new BlockStore(options.cacheSize());
     readWindow = new Window(store.aheadBudget() / 2);
     writeWindow = new Window(store.dirtyBudget());
-    journal = new Journal(options.stateFolder(), connect.address());
-    link = new Link(connect, trace);
+    journal = new Journal(env, options.stateFolder(), connect.address());
+    link = new Link(env, connect, trace);
     files = new Registry(this);
     tree = new Tree(this);
     watch = new Watch(this);
@@ -74,7 +77,7 @@ final class Volume {
 
   /** Tells a window how long a transfer took. */
   void transferred(Window window, long count, long sentAt) {
-    window.transferred(count, System.nanoTime() - sentAt, link.latest().info().roundTripNanos());
+    window.transferred(count, env.nanoTime() - sentAt, link.latest().info().roundTripNanos());
   }
 
   /** Turns a path below the mounted folder into one below the share's root. */
@@ -99,8 +102,6 @@ final class Volume {
 
   /** Holds {@link #paths} until the pass is closed. */
   Pass usePaths(Call call, boolean exclusively) throws ShareException {
-    Lock lock = exclusively ? paths.writeLock() : paths.readLock();
-    call.acquire(lock);
-    return lock::unlock;
+    return exclusively ? paths.exclude(call) : paths.share(call);
   }
 }

@@ -30,10 +30,10 @@ final class Watch {
   /** Samba reports a write up to 2 s late. */
   private static final long OWN_ECHO = Duration.ofSeconds(3).toNanos();
 
-  final Echoes echoes = new Echoes();
+  final Echoes echoes;
 
   /** Samba reports a change in the watched folder itself twice: on its own, and for its kernel. */
-  private final Echoes repeats = new Echoes();
+  private final Echoes repeats;
 
   private final Volume volume;
   private final AtomicBoolean starting = new AtomicBoolean();
@@ -49,6 +49,8 @@ final class Watch {
 
   Watch(Volume volume) {
     this.volume = volume;
+    echoes = new Echoes(volume.env);
+    repeats = new Echoes(volume.env);
   }
 
   boolean isOn() {
@@ -86,7 +88,7 @@ final class Watch {
       if (!isOn() && !start("") && (mounted.isEmpty() || !start(mounted)) && retryAt == 0) {
         LOG.warn("the server does not report changes, so names are cached only for actimeo");
       }
-      retryAt = System.nanoTime() + RETRY;
+      retryAt = volume.env.nanoTime() + RETRY;
     } catch (ShareException absent) {
       retryAt = 1;
     } finally {
@@ -105,7 +107,10 @@ final class Watch {
   /** Tries again now and then while there is no watch. */
   void sweep() {
     repeats.sweep();
-    if (!isOn() && volume.policy.caches() && volume.link.isUp() && System.nanoTime() > retryAt) {
+    if (!isOn()
+        && volume.policy.caches()
+        && volume.link.isUp()
+        && volume.env.nanoTime() > retryAt) {
       volume.workers.run(this::start);
     }
   }
@@ -156,7 +161,7 @@ final class Watch {
     synchronized (volume.tree) {
       Place place = resolve(path);
       if (place == null) {
-        unplacedAt = change.action() == Change.Action.MODIFIED ? unplacedAt : System.nanoTime();
+        unplacedAt = change.action() == Change.Action.MODIFIED ? unplacedAt : volume.env.nanoTime();
       } else if (change.action() == Change.Action.MODIFIED) {
         modified(place, path);
       } else if (Hidden.isHidden(place.name())) {
@@ -208,7 +213,7 @@ final class Watch {
       }
     } else {
       synchronized (node) {
-        boolean echo = System.nanoTime() - node.meta.ownChangeAt < OWN_ECHO;
+        boolean echo = volume.env.nanoTime() - node.meta.ownChangeAt < OWN_ECHO;
         if (!(echo && (node.isCached() || node.isFolder()))) {
           node.expire();
         }
@@ -241,7 +246,7 @@ final class Watch {
 
     synchronized boolean confirm() {
       confirmed = !ended;
-      since = confirmed ? System.nanoTime() : 0;
+      since = confirmed ? volume.env.nanoTime() : 0;
       return confirmed;
     }
 

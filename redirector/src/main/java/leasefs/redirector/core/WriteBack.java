@@ -21,7 +21,7 @@ final class WriteBack {
   /** Long enough to gather small writes, short enough that a crash loses little. */
   private static final Duration DELAY = Duration.ofSeconds(1);
 
-  final Baseline baseline = new Baseline();
+  final Baseline baseline;
   final Stamp stamp;
   final Pump pump;
   final LazyClose lazy;
@@ -41,6 +41,7 @@ final class WriteBack {
     this.file = file;
     this.node = file.node;
     this.volume = file.volume;
+    baseline = new Baseline(volume.env);
     stamp = new Stamp(node);
     lazy = new LazyClose(file);
     salvage = new Salvage(file);

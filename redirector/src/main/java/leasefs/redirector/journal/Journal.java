@@ -9,9 +9,9 @@ import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.HexFormat;
 import java.util.List;
-import java.util.concurrent.ThreadLocalRandom;
 import leasefs.redirector.Printable;
 import leasefs.redirector.ShareAddress;
+import leasefs.redirector.env.Env;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -31,11 +31,13 @@ public final class Journal implements AutoCloseable {
 
   private static final Logger LOG = LoggerFactory.getLogger(Journal.class);
 
+  private final Env env;
   private final Path stateFolder;
   private final ShareAddress share;
   private @Nullable JournalFolder folder;
 
-  public Journal(Path stateFolder, ShareAddress share) {
+  public Journal(Env env, Path stateFolder, ShareAddress share) {
+    this.env = env;
     this.share = share;
     this.stateFolder = stateFolder;
   }
@@ -43,7 +45,7 @@ public final class Journal implements AutoCloseable {
   /** Names a new journal file. */
   public synchronized Path newFile() throws IOException {
     if (folder == null) {
-      folder = JournalFolder.create(stateFolder, share);
+      folder = JournalFolder.create(stateFolder, share, newId());
     }
     return folder.path.resolve(newId() + Format.SUFFIX);
   }
@@ -138,7 +140,7 @@ public final class Journal implements AutoCloseable {
     return stateFolder.resolve(SAVED);
   }
 
-  static String newId() {
-    return HexFormat.of().toHexDigits(ThreadLocalRandom.current().nextLong(), 12);
+  private String newId() {
+    return HexFormat.of().toHexDigits(env.random(), 12);
   }
 }

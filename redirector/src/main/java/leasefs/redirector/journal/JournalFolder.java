@@ -61,8 +61,8 @@ final class JournalFolder implements AutoCloseable {
   }
 
   /** The folder gets its name once it is locked, so that nobody takes it for an orphan. */
-  static JournalFolder create(Path stateFolder, ShareAddress share) throws IOException {
-    Path draft = Private.makeFolder(parent(stateFolder).resolve(Journal.newId()));
+  static JournalFolder create(Path stateFolder, ShareAddress share, String id) throws IOException {
+    Path draft = Private.makeFolder(parent(stateFolder).resolve(id));
     Path path = draft.resolveSibling(draft.getFileName() + suffix(share));
     FileChannel lock = Private.openForWriting(draft.resolve(LOCK));
     JournalFolder folder = new JournalFolder(path, lock);

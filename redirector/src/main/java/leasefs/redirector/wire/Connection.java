@@ -9,6 +9,7 @@ import leasefs.redirector.ConnectOptions;
 import leasefs.redirector.ShareAddress;
 import leasefs.redirector.ShareException;
 import leasefs.redirector.Trace;
+import leasefs.redirector.env.Env;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -19,14 +20,20 @@ public final class Connection implements AutoCloseable {
   private static final Duration MAX_OPEN_WAIT = Duration.ofSeconds(15);
   private static final Duration MAX_CLOSE_WAIT = Duration.ofSeconds(1);
 
+  private final Env env;
   private final ConnectOptions options;
   private final UUID clientGuid;
-  private final Link link;
+  private final Transport link;
   private final Outbox outbox;
   private final Exchange exchange;
 
   private Connection(
-      ConnectOptions options, UUID clientGuid, Handshake.Result session, Exchange exchange) {
+      Env env,
+      ConnectOptions options,
+      UUID clientGuid,
+      Handshake.Result session,
+      Exchange exchange) {
+    this.env = env;
     this.options = options;
     this.clientGuid = clientGuid;
     this.link = session.link();
@@ -42,9 +49,14 @@ public final class Connection implements AutoCloseable {
    * @throws ShareException with EHOSTDOWN if trying again may help
    */
   public static Connection open(
-      ConnectOptions options, UUID clientGuid, long previousSessionId, Events events, Trace trace)
+      Env env,
+      ConnectOptions options,
+      UUID clientGuid,
+      long previousSessionId,
+      Events events,
+      Trace trace)
       throws ShareException {
-    Deadline deadline = deadline(options);
+    Deadline deadline = deadline(env, options);
     CompletableFuture<Connection> opening = new CompletableFuture<>();
     // Name lookups and Kerberos cannot be timed out or interrupted, only left behind.
     Runnable work =
@@ -52,9 +64,9 @@ public final class Connection implements AutoCloseable {
           try {
             Handshake.Result session =
                 Handshake.perform(options, clientGuid, previousSessionId, deadline);
-            Exchange exchange = new Exchange(options, session, events, trace);
+            Exchange exchange = new Exchange(env, options, session, events, trace);
             TreeSetup.perform(options, session, exchange, deadline);
-            Connection connection = new Connection(options, clientGuid, session, exchange);
+            Connection connection = new Connection(env, options, clientGuid, session, exchange);
             if (!opening.complete(connection)) {
               connection.close();
             }
@@ -62,9 +74,7 @@ public final class Connection implements AutoCloseable {
             opening.completeExceptionally(e);
           }
         };
-    Thread thread = new Thread(work, "leasefs-connect");
-    thread.setDaemon(true);
-    thread.start();
+    env.start("connect", work);
     try {
       Connection connection = Waits.result(opening, deadline, options.address().toString());
       connection.exchange.announce();
@@ -134,7 +144,7 @@ public final class Connection implements AutoCloseable {
   public String referral(String path) throws ShareException {
     ShareAddress address = options.address();
     String below = path.isEmpty() ? "" : "\\" + Names.pathToServer(path);
-    Deadline deadline = deadline(options);
+    Deadline deadline = deadline(env, options);
     int ipc = exchange.ask(SessionMessages.connect(address.host(), "IPC$"), deadline).id();
     try {
       String whole = "\\" + address.host() + "\\" + address.share() + below;
@@ -148,7 +158,7 @@ public final class Connection implements AutoCloseable {
   @Override
   public void close() {
     exchange.hush();
-    Deadline deadline = Deadline.after(MAX_CLOSE_WAIT);
+    Deadline deadline = Deadline.after(env, MAX_CLOSE_WAIT);
     try {
       if (isAlive()) {
         exchange.ask(SessionMessages.disconnect(outbox.terms().treeId()), deadline);
@@ -160,7 +170,7 @@ public final class Connection implements AutoCloseable {
     exchange.close("closed by this client", deadline);
   }
 
-  private static Deadline deadline(ConnectOptions options) {
-    return Deadline.after(Collections.min(List.of(options.timeout(), MAX_OPEN_WAIT)));
+  private static Deadline deadline(Env env, ConnectOptions options) {
+    return Deadline.after(env, Collections.min(List.of(options.timeout(), MAX_OPEN_WAIT)));
   }
 }

@@ -66,7 +66,7 @@ final class Credits {
   }
 
   /** Pays for a call, and returns its message id. */
-  long spend(Call call) {
+  long spend(PendingRequest call) {
     call.owed = call.charge();
     available -= call.owed;
     owed += call.owed;
@@ -76,7 +76,7 @@ final class Credits {
   }
 
   /** Takes in what an interim or a final reply granted. */
-  void settle(Call call, int granted) {
+  void settle(PendingRequest call, int granted) {
     owed -= call.owed;
     owedBehindCreates -= call.behindCreate ? call.owed : 0;
     call.owed = 0;

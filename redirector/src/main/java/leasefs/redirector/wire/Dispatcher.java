@@ -26,8 +26,8 @@ final class Dispatcher implements Events {
   }
 
   /** Fails a call and all after it in its chain. */
-  private static void failChain(@Nullable Call head, int status) {
-    for (Call part = head; part != null; part = part.next) {
+  private static void failChain(@Nullable PendingRequest head, int status) {
+    for (PendingRequest part = head; part != null; part = part.next) {
       part.request.reply().completeExceptionally(new StatusException(status, part.what()));
     }
   }
@@ -36,7 +36,7 @@ final class Dispatcher implements Events {
     BreakMessages.read(message.body(), this);
   }
 
-  void reply(Call call, Reply reply) throws IOException {
+  void reply(PendingRequest call, Reply reply) throws IOException {
     Header header = reply.header();
     if (!writer.hasWritten(call)) {
       throw new ProtocolException("a reply before its request was complete");
@@ -57,10 +57,10 @@ final class Dispatcher implements Events {
   }
 
   /** Fails a chain that was withdrawn unsent. One that is under way must still close its handle. */
-  void cancelled(Call head) {
-    for (Call part = head; part != null && part.inherits; part = part.next) {
+  void cancelled(PendingRequest head) {
+    for (PendingRequest part = head; part != null && part.inherits; part = part.next) {
       if (part.is(Command.CLOSE) && head.opened && head.handle != null) {
-        outbox.resume(Call.of(Requests.close(head.handle), outbox.terms()));
+        outbox.resume(PendingRequest.of(Requests.close(head.handle), outbox.terms()));
       }
     }
     failChain(head, NtStatus.CANCELLED);
@@ -84,7 +84,8 @@ final class Dispatcher implements Events {
     guarded(() -> events.lost(cause));
   }
 
-  private <T> void complete(Call call, Request<T> request, Reply reply) throws ProtocolException {
+  private <T> void complete(PendingRequest call, Request<T> request, Reply reply)
+      throws ProtocolException {
     int status = reply.header().status();
     T result = null;
     StatusException failure = null;
@@ -111,7 +112,7 @@ final class Dispatcher implements Events {
       status = call.firstStatus;
     }
     narrator.answered(call, status, result);
-    Call orphans = passOn(call);
+    PendingRequest orphans = passOn(call);
     if (result != null) {
       request.reply().complete(result);
     } else {
@@ -126,11 +127,11 @@ final class Dispatcher implements Events {
   /**
    * A server may fail a compound's close because a part before it failed, leaving the file open.
    */
-  private boolean closeAgain(Call call, int status) {
+  private boolean closeAgain(PendingRequest call, int status) {
     if (!call.is(Command.CLOSE) || !call.header().has(Header.RELATED) || call.handle == null) {
       return false;
     }
-    Call again = Call.of(call.request, outbox.terms());
+    PendingRequest again = PendingRequest.of(call.request, outbox.terms());
     again.standAlone(call.handle);
     again.path = call.path;
     again.opened = call.opened;
@@ -141,8 +142,8 @@ final class Dispatcher implements Events {
   }
 
   /** Hands the handle to the next part, and sends it if it waited. Returns parts that cannot go. */
-  private @Nullable Call passOn(Call call) {
-    Call next = call.next;
+  private @Nullable PendingRequest passOn(PendingRequest call) {
+    PendingRequest next = call.next;
     if (next == null) {
       return null;
     }

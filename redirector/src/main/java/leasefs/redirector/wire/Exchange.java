@@ -3,11 +3,14 @@ package leasefs.redirector.wire;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 import leasefs.redirector.ConnectOptions;
 import leasefs.redirector.Errno;
 import leasefs.redirector.ShareException;
 import leasefs.redirector.Trace;
+import leasefs.redirector.env.Env;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -21,8 +24,9 @@ import org.jspecify.annotations.Nullable;
 final class Exchange implements Runnable {
   private static final String SUSPENDED = "this machine or process was suspended";
 
+  private final Env env;
   private final String server;
-  private final Link link;
+  private final Transport link;
   private final Outbox outbox;
   private final Liveness liveness;
   private final Narrator narrator;
@@ -31,7 +35,7 @@ final class Exchange implements Runnable {
   private final Sender sender;
   private final Dispatcher dispatcher;
   private final Receiver receiver;
-  private final Thread reader = new Thread(this, "leasefs-reader");
+  private final CompletableFuture<Boolean> woundUp = new CompletableFuture<>();
 
   /** Whether a loss is news to anybody: not before the connection is handed out, nor in closing. */
   private final AtomicBoolean reportLoss = new AtomicBoolean();
@@ -40,24 +44,24 @@ final class Exchange implements Runnable {
   private long nextTick;
   private long starvedMillis;
 
-  Exchange(ConnectOptions options, Handshake.Result session, Events events, Trace trace) {
+  Exchange(Env env, ConnectOptions options, Handshake.Result session, Events events, Trace trace) {
+    this.env = env;
     server = options.address().toString();
     link = session.link();
     outbox = session.outbox();
-    nextTick = Liveness.monotonicMillis();
-    liveness = new Liveness(options.timeout(), System.currentTimeMillis(), nextTick);
+    nextTick = monotonicMillis();
+    liveness = new Liveness(options.timeout(), env.wallMillis(), nextTick);
     narrator = new Narrator(trace);
     writer = new FrameWriter(link, session.security());
-    sender = new Sender(link, outbox, writer, liveness, narrator);
+    sender = new Sender(env, link, outbox, writer, liveness, narrator);
     dispatcher = new Dispatcher(outbox, writer, narrator, events);
-    inbound = new Inbound(link, liveness, this::chores);
+    inbound = new Inbound(env, link, liveness, this::chores);
     receiver = new Receiver(inbound, session.security(), outbox, dispatcher);
   }
 
   void start() {
-    reader.setDaemon(true);
-    reader.start();
-    sender.start();
+    env.start("reader", this);
+    env.start("sender", sender);
   }
 
   /** From now on a loss is reported. Throws if it has happened already, unreported. */
@@ -73,7 +77,7 @@ final class Exchange implements Runnable {
   }
 
   void send(Request<?>... chain) {
-    Call head = prepare(chain);
+    PendingRequest head = prepare(chain);
     if (head == null) {
       return;
     }
@@ -93,7 +97,7 @@ final class Exchange implements Runnable {
 
   void cancel(Request<?> request) {
     request.cancelled = true;
-    Call call = request.call;
+    PendingRequest call = request.call;
     if (call != null) {
       outbox.cancel(call);
       link.wakeReader();
@@ -108,8 +112,8 @@ final class Exchange implements Runnable {
   }
 
   boolean isAlive() {
-    long wall = System.currentTimeMillis();
-    if (liveness.isOverdue(wall) && liveness.wasSuspended(wall, Liveness.monotonicMillis())) {
+    long wall = env.wallMillis();
+    if (liveness.isOverdue(wall) && liveness.wasSuspended(wall, monotonicMillis())) {
       link.close(SUSPENDED);
     }
     return link.failure() == null;
@@ -119,9 +123,7 @@ final class Exchange implements Runnable {
   void close(String why, Deadline deadline) {
     link.close(why);
     try {
-      if (!Thread.currentThread().equals(reader)) {
-        reader.join(Math.max(1, deadline.millisLeft()));
-      }
+      deadline.await(woundUp);
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
     }
@@ -147,29 +149,30 @@ final class Exchange implements Runnable {
         dispatcher.lost(loss());
       }
     } finally {
-      for (Call call : outbox.drain()) {
+      for (PendingRequest call : outbox.drain()) {
         call.request.reply().completeExceptionally(loss());
       }
+      woundUp.complete(true);
     }
   }
 
   /** Encodes a chain. If any part cannot be sent, fails them all and returns null. */
-  private @Nullable Call prepare(Request<?>[] chain) {
+  private @Nullable PendingRequest prepare(Request<?>[] chain) {
     List<Request<?>> fresh = new ArrayList<>(chain.length);
     for (Request<?> request : chain) {
       if (request.use()) {
         fresh.add(request);
       }
     }
-    Call head = null;
-    Call last = null;
+    PendingRequest head = null;
+    PendingRequest last = null;
     for (Request<?> request : fresh) {
       String path = narrator.pathOf(request, last == null ? null : last.path);
       try {
         if (fresh.size() < chain.length) {
           throw StatusException.invalid(Errno.EINVAL, "another part was sent before");
         }
-        Call call = new Call(request, outbox.terms());
+        PendingRequest call = new PendingRequest(request, outbox.terms());
         if (call.inherits && last == null) {
           throw StatusException.invalid(Errno.EINVAL, "no part before it has a handle");
         }
@@ -182,7 +185,7 @@ final class Exchange implements Runnable {
         }
         last = call;
       } catch (StatusException e) {
-        String message = Call.what(request, path) + ": " + e.getMessage();
+        String message = PendingRequest.what(request, path) + ": " + e.getMessage();
         StatusException failure = new StatusException(e.status(), e.errno(), message);
         fresh.forEach(part -> part.reply().completeExceptionally(failure));
         return null;
@@ -192,11 +195,13 @@ final class Exchange implements Runnable {
   }
 
   private long chores() throws IOException {
-    for (Call head = outbox.nextWithdrawn(); head != null; head = outbox.nextWithdrawn()) {
+    for (PendingRequest head = outbox.nextWithdrawn();
+        head != null;
+        head = outbox.nextWithdrawn()) {
       dispatcher.cancelled(head);
       sender.pump();
     }
-    long now = Liveness.monotonicMillis();
+    long now = monotonicMillis();
     if (now >= nextTick) {
       nextTick = now + liveness.tickMillis();
       tick(now);
@@ -205,7 +210,7 @@ final class Exchange implements Runnable {
   }
 
   private void tick(long now) throws IOException {
-    Liveness.Verdict verdict = liveness.tick(System.currentTimeMillis(), now);
+    Liveness.Verdict verdict = liveness.tick(env.wallMillis(), now);
     if (verdict == Liveness.Verdict.SUSPENDED) {
       throw new IOException(SUSPENDED);
     }
@@ -220,6 +225,10 @@ final class Exchange implements Runnable {
       outbox.probe();
       sender.pump();
     }
+  }
+
+  private long monotonicMillis() {
+    return TimeUnit.NANOSECONDS.toMillis(env.nanoTime());
   }
 
   private LinkLostException loss() {

@@ -16,7 +16,7 @@ final class FrameWriter {
 
   private static final ByteBuffer[] NOTHING = {};
 
-  private final Link link;
+  private final Transport link;
   private final Security security;
   private final Out messages = new Out();
   private final Out sealed = new Out();
@@ -24,19 +24,19 @@ final class FrameWriter {
   private ByteBuffer staging = Spares.take(FIRST_CAPACITY);
   private ByteBuffer[] frame = NOTHING;
   private long unwritten;
-  private @Nullable Call head;
+  private @Nullable PendingRequest head;
 
-  FrameWriter(Link link, Security security) {
+  FrameWriter(Transport link, Security security) {
     this.link = link;
     this.security = security;
   }
 
   /** Prepares the next frame. Plain file data is not copied: the socket gathers it. */
-  void load(Call first) {
+  void load(PendingRequest first) {
     Protection protection = security.protection(first.request);
     int length = 0;
     int fileData = 0;
-    for (Call part = first; part != null; part = part.nextInFrame()) {
+    for (PendingRequest part = first; part != null; part = part.nextInFrame()) {
       length += part.joined ? part.header().next() : part.size();
       fileData += part.is(Command.WRITE) ? part.payload : 0;
     }
@@ -49,7 +49,7 @@ final class FrameWriter {
     }
     frame = pieces.toArray(NOTHING);
     pieces.clear();
-    unwritten = Link.LENGTH_SIZE + (long) length;
+    unwritten = Transport.LENGTH_SIZE + (long) length;
     head = first;
   }
 
@@ -59,7 +59,7 @@ final class FrameWriter {
     long count = link.write(frame);
     unwritten -= count;
     if (unwritten == 0) {
-      for (Call part = head; part != null; part = part.nextInFrame()) {
+      for (PendingRequest part = head; part != null; part = part.nextInFrame()) {
         part.written = true;
       }
       frame = NOTHING;
@@ -73,7 +73,7 @@ final class FrameWriter {
   }
 
   /** Whether the call's last byte has left. A reply can overtake the note of that, so it waits. */
-  boolean hasWritten(Call call) {
+  boolean hasWritten(PendingRequest call) {
     if (call.written) {
       return true;
     }
@@ -87,10 +87,10 @@ final class FrameWriter {
     Spares.giveBack(staging);
   }
 
-  private void gather(Call first, int length, int fileData) {
+  private void gather(PendingRequest first, int length, int fileData) {
     ByteBuffer fields = stage(length - fileData).putInt(length);
     int from = 0;
-    for (Call part = first; part != null; part = part.nextInFrame()) {
+    for (PendingRequest part = first; part != null; part = part.nextInFrame()) {
       messages.clear();
       part.header().write(messages);
       messages.bytes(part.body);
@@ -107,9 +107,9 @@ final class FrameWriter {
     pieces.add(fields.flip().position(from));
   }
 
-  private Out protect(Call first, Protection protection) {
+  private Out protect(PendingRequest first, Protection protection) {
     messages.clear();
-    for (Call part = first; part != null; part = part.nextInFrame()) {
+    for (PendingRequest part = first; part != null; part = part.nextInFrame()) {
       int start = messages.size();
       boolean signed = protection == Protection.SIGNED;
       Header header = signed ? part.header().with(Header.SIGNED) : part.header();
@@ -135,9 +135,9 @@ final class FrameWriter {
   }
 
   private ByteBuffer stage(int size) {
-    if (staging.capacity() < Link.LENGTH_SIZE + size) {
+    if (staging.capacity() < Transport.LENGTH_SIZE + size) {
       Spares.giveBack(staging);
-      staging = Spares.take(Link.LENGTH_SIZE + size);
+      staging = Spares.take(Transport.LENGTH_SIZE + size);
     }
     return staging.clear();
   }

@@ -25,6 +25,7 @@ import leasefs.redirector.Dialect;
 import leasefs.redirector.Errno;
 import leasefs.redirector.Login;
 import leasefs.redirector.Protection;
+import leasefs.redirector.ShareAddress;
 import leasefs.redirector.ShareException;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -33,16 +34,17 @@ import org.slf4j.LoggerFactory;
 /** Has smbj negotiate, log in and derive the keys, and checks that the outcome is good enough. */
 final class Handshake {
   /** A session that has no tree yet. */
-  record Result(Link link, Negotiation negotiation, Security security, Outbox outbox) {}
+  record Result(Transport link, Negotiation negotiation, Security security, Outbox outbox) {}
 
   private static final Logger log = LoggerFactory.getLogger(Handshake.class);
 
   private final ConnectOptions options;
-  private final Link link;
+  private final Transport link;
   private final LoginTransport transport;
   private final com.hierynomus.smbj.connection.Connection smbj;
 
-  private Handshake(ConnectOptions options, UUID clientGuid, Link link, LoginTransport transport) {
+  private Handshake(
+      ConnectOptions options, UUID clientGuid, Transport link, LoginTransport transport) {
     this.options = options;
     this.link = link;
     this.transport = transport;
@@ -72,9 +74,12 @@ final class Handshake {
       throw Refusals.guestCannotSign();
     }
     AuthenticationContext credentials = Credentials.of(options.login());
-    Link link;
+    Transport link;
     try {
-      link = Link.connect(options.address().host(), options.address().port(), deadline);
+      ShareAddress address = options.address();
+      link =
+          new Transport(
+              deadline.env().connect(address.host(), address.port(), deadline.millisLeft()));
     } catch (IOException e) {
       throw Refusals.ofSocket(options, e);
     }

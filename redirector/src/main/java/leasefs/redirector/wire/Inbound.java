@@ -3,6 +3,7 @@ package leasefs.redirector.wire;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import leasefs.redirector.env.Env;
 
 /** The bytes from the socket, for the reader thread, with a little read ahead. */
 final class Inbound {
@@ -18,21 +19,23 @@ final class Inbound {
   /** Fits a processor's cache on the way to the heap. */
   private static final int CAPACITY = 256 * 1024;
 
-  private final Link link;
+  private final Env env;
+  private final Transport link;
   private final Liveness liveness;
   private final Chores chores;
   private final ByteBuffer buffer = Spares.take(CAPACITY).limit(0);
   private final ByteBuffer[] bufferAlone = {buffer};
   private boolean socketEmpty;
 
-  Inbound(Link link, Liveness liveness, Chores chores) {
+  Inbound(Env env, Transport link, Liveness liveness, Chores chores) {
+    this.env = env;
     this.link = link;
     this.liveness = liveness;
     this.chores = chores;
   }
 
   int frameLength() throws IOException {
-    fill(Link.LENGTH_SIZE);
+    fill(Transport.LENGTH_SIZE);
     return buffer.getInt();
   }
 
@@ -98,7 +101,7 @@ final class Inbound {
     long count = link.read(into);
     socketEmpty = count < room;
     if (count > 0) {
-      liveness.heard(System.currentTimeMillis());
+      liveness.heard(env.wallMillis());
     }
     return count;
   }

@@ -1,7 +1,6 @@
 package leasefs.redirector.wire;
 
 import java.time.Duration;
-import java.util.concurrent.TimeUnit;
 
 /** Decides from the clocks whether to probe the link or to give it up. Times are milliseconds. */
 final class Liveness {
@@ -46,10 +45,6 @@ final class Liveness {
     heard = wall;
     lastSign = wall;
     silentSince = monotonic;
-  }
-
-  static long monotonicMillis() {
-    return TimeUnit.NANOSECONDS.toMillis(System.nanoTime());
   }
 
   void heard(long wall) {

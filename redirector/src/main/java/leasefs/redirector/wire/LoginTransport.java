@@ -45,7 +45,7 @@ final class LoginTransport implements TransportLayer<SMBPacket<?, ?>> {
   /** More than any login takes; a server could otherwise keep smbj recursing. */
   private static final int MAX_ROUNDS = 8;
 
-  private final Link link;
+  private final Transport link;
   private final ConnectOptions options;
   private final long previousSessionId;
   private final Deadline deadline;
@@ -65,7 +65,8 @@ final class LoginTransport implements TransportLayer<SMBPacket<?, ?>> {
   boolean guest;
   byte[] lastReply = {};
 
-  LoginTransport(Link link, ConnectOptions options, long previousSessionId, Deadline deadline) {
+  LoginTransport(
+      Transport link, ConnectOptions options, long previousSessionId, Deadline deadline) {
     this.link = link;
     this.options = options;
     this.previousSessionId = previousSessionId;
@@ -131,9 +132,9 @@ final class LoginTransport implements TransportLayer<SMBPacket<?, ?>> {
     Header asked = Header.read(new In(request));
     nextMessageId = asked.messageId() + 1;
     credits--;
-    long start = System.nanoTime();
+    long start = deadline.env().nanoTime();
     ByteBuffer[] frame = {
-      ByteBuffer.allocate(Link.LENGTH_SIZE).putInt(0, request.length), ByteBuffer.wrap(request)
+      ByteBuffer.allocate(Transport.LENGTH_SIZE).putInt(0, request.length), ByteBuffer.wrap(request)
     };
     for (long left = DataMessages.remaining(frame); left > 0; left -= link.write(frame)) {
       link.awaitWritable(millisLeft());
@@ -148,7 +149,7 @@ final class LoginTransport implements TransportLayer<SMBPacket<?, ?>> {
       }
       credits = Math.min(credits + header.credits(), Character.MAX_VALUE);
       if (!header.isInterim()) {
-        roundTrip = Math.min(roundTrip, System.nanoTime() - start);
+        roundTrip = Math.min(roundTrip, deadline.env().nanoTime() - start);
         status = header.status();
         return reply;
       }
@@ -163,7 +164,7 @@ final class LoginTransport implements TransportLayer<SMBPacket<?, ?>> {
         throw Refusals.ofNegotiation(options, status);
       }
       negotiation = Negotiation.read(request, reply, options.dialects());
-      long now = TimeUnit.MILLISECONDS.toNanos(System.currentTimeMillis());
+      long now = TimeUnit.MILLISECONDS.toNanos(deadline.env().wallMillis());
       clockOffset = negotiation.serverTime() <= 0 ? 0 : negotiation.serverTime() - now;
       shown = negotiation.dialect() == Dialect.SMB_3_1_1 ? Negotiation.narrow(reply) : shown;
     } else if (status == NtStatus.SUCCESS) {
@@ -190,7 +191,7 @@ final class LoginTransport implements TransportLayer<SMBPacket<?, ?>> {
   }
 
   private byte[] receiveFrame() throws IOException {
-    int length = receive(Link.LENGTH_SIZE).getInt(0);
+    int length = receive(Transport.LENGTH_SIZE).getInt(0);
     if (length < Integer.BYTES || length > MAX_FRAME) {
       throw new ProtocolException("something that is not SMB");
     }

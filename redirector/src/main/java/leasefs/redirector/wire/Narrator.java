@@ -35,21 +35,21 @@ final class Narrator {
     return request.handle.equals(HandleId.PREVIOUS) ? previous : pathOf(request.handle);
   }
 
-  void sent(Call head) {
+  void sent(PendingRequest head) {
     if (trace.isOn()) {
-      for (Call part = head; part != null; part = part.nextInFrame()) {
+      for (PendingRequest part = head; part != null; part = part.nextInFrame()) {
         emit(Trace.Source.SENT, (part == head ? "" : "+ ") + part.what() + part.request.detail());
       }
     }
   }
 
-  void waiting(Call call) {
+  void waiting(PendingRequest call) {
     if (trace.isOn()) {
       emit(Trace.Source.RECEIVED, call.what() + ": waits");
     }
   }
 
-  void answered(Call call, int status, @Nullable Object result) {
+  void answered(PendingRequest call, int status, @Nullable Object result) {
     if (call.handle != null) {
       relabel(call.handle, call.request, result != null);
     }

@@ -16,12 +16,12 @@ final class Outbox {
   /** How many small requests may pass a waiting bulk one, which could otherwise wait for ever. */
   private static final int MAX_OVERTAKING = 64;
 
-  private final ArrayDeque<Call> cancels = new ArrayDeque<>();
-  private final ArrayDeque<Call> urgent = new ArrayDeque<>();
-  private final ArrayDeque<Call> small = new ArrayDeque<>();
-  private final ArrayDeque<Call> bulk = new ArrayDeque<>();
-  private final ArrayDeque<Call> withdrawn = new ArrayDeque<>();
-  private final Map<Long, Call> inFlight = new LinkedHashMap<>();
+  private final ArrayDeque<PendingRequest> cancels = new ArrayDeque<>();
+  private final ArrayDeque<PendingRequest> urgent = new ArrayDeque<>();
+  private final ArrayDeque<PendingRequest> small = new ArrayDeque<>();
+  private final ArrayDeque<PendingRequest> bulk = new ArrayDeque<>();
+  private final ArrayDeque<PendingRequest> withdrawn = new ArrayDeque<>();
+  private final Map<Long, PendingRequest> inFlight = new LinkedHashMap<>();
   private final Credits credits;
   private final boolean multiCredit;
   private volatile Terms terms;
@@ -61,7 +61,7 @@ final class Outbox {
   }
 
   /** Queues a chain. False if the connection has ended, in which case nothing will answer it. */
-  synchronized boolean add(Call head) {
+  synchronized boolean add(PendingRequest head) {
     if (!drained) {
       (head.is(Command.OPLOCK_BREAK) ? urgent : head.isBulk() ? bulk : small).add(head);
       withdrawIfCancelled(head);
@@ -70,7 +70,7 @@ final class Outbox {
   }
 
   /** Queues the rest of a chain that is under way, ahead of what was sent after it. */
-  synchronized void resume(Call head) {
+  synchronized void resume(PendingRequest head) {
     small.addFirst(head);
     withdrawIfCancelled(head);
   }
@@ -81,7 +81,7 @@ final class Outbox {
    */
   synchronized void probe() {
     if (urgent.isEmpty() && inFlight.values().stream().noneMatch(call -> call.is(Command.ECHO))) {
-      urgent.add(Call.of(Requests.echo(), terms));
+      urgent.add(PendingRequest.of(Requests.echo(), terms));
     }
   }
 
@@ -91,28 +91,28 @@ final class Outbox {
 
   /** Whether a request waits for credits that no reply under way will bring. */
   synchronized boolean isStarved() {
-    Call head = lane().peek();
+    PendingRequest head = lane().peek();
     return head != null && !credits.areOwed() && !credits.cover(head.charge(), false);
   }
 
   /** Whether {@link #next} would give a frame of some size. */
   synchronized boolean isReady() {
-    Call head = lane().peek();
+    PendingRequest head = lane().peek();
     return !cancels.isEmpty() || (head != null && isAffordable(head));
   }
 
   /** Takes the next frame's first call, if credits allow and the frame is no larger than this. */
-  synchronized @Nullable Call next(int maxBytes) {
+  synchronized @Nullable PendingRequest next(int maxBytes) {
     if (!cancels.isEmpty()) {
       return cancels.poll();
     }
-    ArrayDeque<Call> lane = lane();
-    Call head = lane.peek();
+    ArrayDeque<PendingRequest> lane = lane();
+    PendingRequest head = lane.peek();
     if (head == null || !isAffordable(head)) {
       return null;
     }
     int bytes = 0;
-    for (Call part = head; part != null; part = part.nextInFrame()) {
+    for (PendingRequest part = head; part != null; part = part.nextInFrame()) {
       bytes += part.size();
     }
     if (bytes > maxBytes) {
@@ -121,7 +121,7 @@ final class Outbox {
     lane.remove();
     overtaken = lane == bulk || bulk.isEmpty() ? 0 : overtaken + 1;
     boolean behindCreate = false;
-    for (Call part = head; part != null; part = part.nextInFrame()) {
+    for (PendingRequest part = head; part != null; part = part.nextInFrame()) {
       part.behindCreate = behindCreate;
       dispatch(part, part != head);
       behindCreate |= part.is(Command.CREATE);
@@ -130,8 +130,8 @@ final class Outbox {
   }
 
   /** The call that a reply answers. */
-  synchronized Call find(Header reply) throws ProtocolException {
-    Call call = inFlight.get(reply.messageId());
+  synchronized PendingRequest find(Header reply) throws ProtocolException {
+    PendingRequest call = inFlight.get(reply.messageId());
     if (call == null || call.request.command.code != reply.command()) {
       throw new ProtocolException("a reply to no request of ours");
     }
@@ -139,7 +139,7 @@ final class Outbox {
   }
 
   /** Takes in a reply's credits; after a final reply the call is no longer in flight. */
-  synchronized void settle(Call call, Header reply) {
+  synchronized void settle(PendingRequest call, Header reply) {
     credits.settle(call, reply.credits());
     if (reply.isInterim()) {
       call.asyncId = reply.route();
@@ -149,7 +149,7 @@ final class Outbox {
   }
 
   /** Queues a CANCEL for a call in flight. For a queued one, withdraws its chain. */
-  synchronized void cancel(Call call) {
+  synchronized void cancel(PendingRequest call) {
     if (call.header == null) {
       withdraw(call);
       return;
@@ -158,7 +158,8 @@ final class Outbox {
     // Only once: a second CANCEL would repeat the nonce of an AES-GMAC signature.
     if (inFlight.containsKey(original.messageId()) && !call.cancelSent) {
       call.cancelSent = true;
-      Call cancel = Call.of(SessionMessages.bare(Command.CANCEL, "cancel " + call.what()), terms);
+      PendingRequest cancel =
+          PendingRequest.of(SessionMessages.bare(Command.CANCEL, "cancel " + call.what()), terms);
       Long asyncId = call.asyncId;
       cancel.header =
           new Header(
@@ -176,21 +177,21 @@ final class Outbox {
   }
 
   /** A chain that was cancelled before it was sent, for the reader to fail. */
-  synchronized @Nullable Call nextWithdrawn() {
+  synchronized @Nullable PendingRequest nextWithdrawn() {
     return withdrawn.poll();
   }
 
   /** Refuses all further calls, and returns those that have no reply, oldest first. */
-  synchronized List<Call> drain() {
+  synchronized List<PendingRequest> drain() {
     drained = true;
-    List<Call> open = new ArrayList<>();
-    for (Call call : inFlight.values()) {
+    List<PendingRequest> open = new ArrayList<>();
+    for (PendingRequest call : inFlight.values()) {
       open.add(call);
       addChain(open, call.joined ? null : call.next);
     }
     inFlight.clear();
     cancels.clear();
-    for (ArrayDeque<Call> lane : List.of(withdrawn, urgent, small, bulk)) {
+    for (ArrayDeque<PendingRequest> lane : List.of(withdrawn, urgent, small, bulk)) {
       while (!lane.isEmpty()) {
         addChain(open, lane.poll());
       }
@@ -198,24 +199,24 @@ final class Outbox {
     return open;
   }
 
-  private static void addChain(List<Call> calls, @Nullable Call head) {
-    for (Call part = head; part != null; part = part.next) {
+  private static void addChain(List<PendingRequest> calls, @Nullable PendingRequest head) {
+    for (PendingRequest part = head; part != null; part = part.next) {
       calls.add(part);
     }
   }
 
-  private void withdrawIfCancelled(Call head) {
-    for (Call part = head; part != null; part = part.next) {
+  private void withdrawIfCancelled(PendingRequest head) {
+    for (PendingRequest part = head; part != null; part = part.next) {
       if (part.request.cancelled) {
         withdraw(part);
       }
     }
   }
 
-  private void withdraw(Call call) {
-    for (ArrayDeque<Call> lane : List.of(urgent, small, bulk)) {
-      for (Call head : lane) {
-        for (Call part = head; part != null; part = part.next) {
+  private void withdraw(PendingRequest call) {
+    for (ArrayDeque<PendingRequest> lane : List.of(urgent, small, bulk)) {
+      for (PendingRequest head : lane) {
+        for (PendingRequest part = head; part != null; part = part.next) {
           if (part == call) {
             lane.remove(head);
             withdrawn.add(head);
@@ -226,7 +227,7 @@ final class Outbox {
     }
   }
 
-  private ArrayDeque<Call> lane() {
+  private ArrayDeque<PendingRequest> lane() {
     if (!urgent.isEmpty()) {
       return urgent;
     }
@@ -234,12 +235,12 @@ final class Outbox {
   }
 
   /** Decides whether the chain travels whole or its head alone, and whether credits cover that. */
-  private boolean isAffordable(Call head) {
+  private boolean isAffordable(PendingRequest head) {
     int charge = 0;
     int behindCreate = 0;
     boolean createSeen = false;
     boolean oneFile = true;
-    for (Call part = head; part != null; part = part.next) {
+    for (PendingRequest part = head; part != null; part = part.next) {
       charge += part.charge();
       behindCreate += createSeen ? part.charge() : 0;
       createSeen |= part.is(Command.CREATE);
@@ -251,13 +252,13 @@ final class Outbox {
         oneFile
             && !(writesAlone && head.is(Command.WRITE))
             && credits.allowCompound(charge, behindCreate);
-    for (Call part = head; part != null; part = part.next) {
+    for (PendingRequest part = head; part != null; part = part.next) {
       part.joined = whole && part.next != null;
     }
     return credits.cover(whole ? charge : head.charge(), !urgent.isEmpty());
   }
 
-  private void dispatch(Call call, boolean related) {
+  private void dispatch(PendingRequest call, boolean related) {
     Terms now = terms;
     Integer otherTree = call.request.otherTree;
     boolean dfs = call.is(Command.CREATE) && !now.dfsRoot().isEmpty();

@@ -57,7 +57,7 @@ final class Receiver {
         || header.has(Header.SIGNED)) {
       return false;
     }
-    Call call = outbox.find(header);
+    PendingRequest call = outbox.find(header);
     DataMessages.Extent extent = DataMessages.extent(reply);
     if (extent.offset() != start.length
         || extent.length() != length - start.length
@@ -83,7 +83,7 @@ final class Receiver {
         // Breaks are never signed, and Samba sends them in the clear on an encrypted session too.
         dispatcher.broken(reply);
       } else {
-        Call call = outbox.find(header);
+        PendingRequest call = outbox.find(header);
         if (!sealed) {
           security.check(call.request, header, content.array(), at, length);
         }

@@ -48,7 +48,7 @@ public final class Request<T> {
   private boolean mayOverflow;
 
   volatile boolean cancelled;
-  volatile @Nullable Call call;
+  volatile @Nullable PendingRequest call;
 
   Request(
       Command command,

@@ -7,6 +7,7 @@ import java.security.GeneralSecurityException;
 import java.security.MessageDigest;
 import java.util.Arrays;
 import leasefs.redirector.Protection;
+import leasefs.redirector.env.Env;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -56,10 +57,10 @@ final class Security {
     return sealer != null;
   }
 
-  void warmUp() {
+  void warmUp(Env env) {
     switch (protection) {
-      case SIGNED -> WarmUp.start(keys.signing());
-      case ENCRYPTED -> WarmUp.start(keys.cipher());
+      case SIGNED -> WarmUp.start(env, keys.signing());
+      case ENCRYPTED -> WarmUp.start(env, keys.cipher());
       case PLAIN -> {}
     }
   }

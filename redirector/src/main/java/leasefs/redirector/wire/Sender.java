@@ -1,9 +1,8 @@
 package leasefs.redirector.wire;
 
+import com.google.errorprone.annotations.concurrent.GuardedBy;
 import java.io.IOException;
-import java.util.concurrent.TimeUnit;
-import java.util.concurrent.locks.LockSupport;
-import java.util.concurrent.locks.ReentrantLock;
+import leasefs.redirector.env.Env;
 
 /**
  * Moves frames from the outbox to the socket. A caller that finds the socket idle writes small
@@ -16,17 +15,29 @@ final class Sender implements Runnable {
   /** Keeps a caller from working for others for long. */
   private static final int INLINE_FRAMES = 8;
 
-  private final Link link;
+  private final Env env;
+  private final Transport link;
   private final Outbox outbox;
   private final FrameWriter writer;
   private final Liveness liveness;
   private final Narrator narrator;
-  private final Thread thread = new Thread(this, "leasefs-sender");
 
-  /** Whoever holds this may use the writer. */
-  private final ReentrantLock turn = new ReentrantLock();
+  /** Whoever has the turn may use the writer. */
+  @GuardedBy("this")
+  private boolean turnTaken;
 
-  Sender(Link link, Outbox outbox, FrameWriter writer, Liveness liveness, Narrator narrator) {
+  /** Whether the sender thread has work to look at. */
+  @GuardedBy("this")
+  private boolean due;
+
+  Sender(
+      Env env,
+      Transport link,
+      Outbox outbox,
+      FrameWriter writer,
+      Liveness liveness,
+      Narrator narrator) {
+    this.env = env;
     this.link = link;
     this.outbox = outbox;
     this.writer = writer;
@@ -34,65 +45,76 @@ final class Sender implements Runnable {
     this.narrator = narrator;
   }
 
-  void start() {
-    thread.setDaemon(true);
-    thread.start();
-  }
-
   /** Sees to it that whatever can be sent is sent. Never blocks. */
   void pump() {
-    boolean halfWritten = false;
-    if (turn.tryLock()) {
-      try {
-        for (int i = 0; i < INLINE_FRAMES && !writer.isBusy() && load(INLINE_BYTES); i++) {
-          writer.flush();
-        }
-        halfWritten = writer.isBusy();
-      } catch (IOException | RuntimeException | OutOfMemoryError e) {
-        link.close(e);
-      } finally {
-        turn.unlock();
-      }
+    if (!tryTakeTurn()) {
+      return;
     }
-    if (halfWritten || outbox.isReady()) {
-      LockSupport.unpark(thread);
+    try {
+      for (int i = 0; i < INLINE_FRAMES && !writer.isBusy() && load(INLINE_BYTES); i++) {
+        writer.flush();
+      }
+    } catch (IOException | RuntimeException | OutOfMemoryError e) {
+      link.close(e);
+    } finally {
+      endTurn();
     }
   }
 
   /** Once the link is closed: returns when no request's buffers will be touched again. */
-  void stop() {
-    turn.lock();
+  synchronized void stop() {
+    notifyAll();
     try {
-      LockSupport.unpark(thread);
-    } finally {
-      turn.unlock();
+      while (turnTaken) {
+        wait();
+      }
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
     }
   }
 
   @Override
   public void run() {
     try {
-      while (link.failure() == null) {
-        turn.lock();
+      while (awaitTurn()) {
         try {
           while (writer.isBusy() || load(Integer.MAX_VALUE)) {
             writeOut();
           }
         } finally {
-          turn.unlock();
-        }
-        // Waiting for the lock can use up a wake-up, so look again before sleeping.
-        if (link.failure() == null && !outbox.isReady()) {
-          LockSupport.parkNanos(this, TimeUnit.SECONDS.toNanos(1));
+          endTurn();
         }
       }
-    } catch (IOException | RuntimeException | Error e) {
+    } catch (IOException | InterruptedException | RuntimeException | Error e) {
       link.close(e);
     }
   }
 
+  private synchronized boolean tryTakeTurn() {
+    boolean free = !turnTaken && link.failure() == null;
+    turnTaken |= free;
+    return free;
+  }
+
+  /** Returns false once the link is closed. */
+  private synchronized boolean awaitTurn() throws InterruptedException {
+    while (link.failure() == null && (turnTaken || !due)) {
+      wait();
+    }
+    return tryTakeTurn();
+  }
+
+  /** Whoever found the turn taken has queued its request before, so it is seen here. */
+  private synchronized void endTurn() {
+    turnTaken = false;
+    due = writer.isBusy() || outbox.isReady();
+    if (due || link.failure() != null) {
+      notifyAll();
+    }
+  }
+
   private boolean load(int maxBytes) {
-    Call head = link.failure() == null ? outbox.next(maxBytes) : null;
+    PendingRequest head = link.failure() == null ? outbox.next(maxBytes) : null;
     if (head != null) {
       narrator.sent(head);
       writer.load(head);
@@ -105,7 +127,7 @@ final class Sender implements Runnable {
     while (writer.isBusy()) {
       link.awaitWritable(Liveness.TICK_MILLIS);
       if (writer.flush() > 0) {
-        liveness.drained(System.currentTimeMillis());
+        liveness.drained(env.wallMillis());
       }
     }
   }

@@ -16,15 +16,15 @@ final class TreeSetup {
       throws ShareException {
     exchange.start();
     try {
-      long start = System.nanoTime();
+      long start = deadline.env().nanoTime();
       SessionMessages.Tree tree = connect(options, session, exchange, deadline);
-      long roundTrip = System.nanoTime() - start;
+      long roundTrip = deadline.env().nanoTime() - start;
       if (tree.encrypted() && !session.security().encrypt()) {
         throw Refusals.cannotEncrypt(options);
       }
       settle(options.address(), session, tree, roundTrip);
       validate(options, session, exchange, deadline);
-      session.security().warmUp();
+      session.security().warmUp(deadline.env());
     } catch (ShareException | RuntimeException e) {
       session.link().close("the share could not be opened");
       throw e;

@@ -1,9 +1,7 @@
 package leasefs.redirector.wire;
 
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
-import java.util.concurrent.Future;
-import java.util.concurrent.TimeUnit;
-import java.util.concurrent.TimeoutException;
 import leasefs.redirector.Errno;
 import leasefs.redirector.ShareException;
 
@@ -11,15 +9,18 @@ import leasefs.redirector.ShareException;
 final class Waits {
   private Waits() {}
 
-  static <T> T result(Future<T> future, Deadline deadline, String server) throws ShareException {
+  static <T> T result(CompletableFuture<T> future, Deadline deadline, String server)
+      throws ShareException {
     try {
-      return future.get(deadline.millisLeft(), TimeUnit.MILLISECONDS);
+      if (!deadline.await(future)) {
+        throw timedOut(server);
+      }
+      return future.get();
     } catch (ExecutionException e) {
       throw e.getCause() instanceof ShareException cause
           ? cause
           : new ShareException(Errno.EIO, "cannot use " + server + ": " + e.getCause());
-    } catch (TimeoutException e) {
-      throw timedOut(server);
+
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
       throw new ShareException(Errno.EINTR, "interrupted while waiting for " + server);

@@ -4,6 +4,7 @@ import java.net.ProtocolException;
 import java.security.GeneralSecurityException;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import leasefs.redirector.env.Env;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -27,11 +28,9 @@ final class WarmUp {
   private WarmUp() {}
 
   /** Takes a {@link Signer.Kind} or a {@link Sealer.Kind}. */
-  static void start(Enum<?> kind) {
+  static void start(Env env, Enum<?> kind) {
     if (started.add(kind)) {
-      Thread thread = new Thread(() -> run(kind), "leasefs-warm-up");
-      thread.setDaemon(true);
-      thread.start();
+      env.start("warm-up", () -> run(kind));
     }
   }
 

@@ -2,11 +2,12 @@ package leasefs.redirector.core;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.util.UUID;
 import leasefs.redirector.Rights;
 import org.junit.jupiter.api.Test;
 
 class LeaseTest {
-  private final Lease lease = new Lease(Lease.newKey(), true);
+  private final Lease lease = new Lease(new UUID(1, 1), true);
 
   private void grant(Rights rights, int epoch) {
     lease.asking();

@@ -12,6 +12,7 @@ import java.util.List;
 import java.util.Random;
 import leasefs.cache.BlockStore;
 import leasefs.cache.Slices;
+import leasefs.redirector.env.Env;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -68,7 +69,7 @@ class FormatTest {
         new Commit(0, offset + content.length, 0, false, new Expected(0, 0, List.of(), 0, 0), "");
     Slices slices = Sample.slices(new BlockStore(16 << 20), offset, content);
     try (Batch batch = new Batch(List.of(slices), List.of(), commit);
-        Journal journal = new Journal(state, Sample.TARGET.share())) {
+        Journal journal = new Journal(Env.SYSTEM, state, Sample.TARGET.share())) {
       journal.save(Sample.TARGET, batch);
     }
     ByteBuffer read = ByteBuffer.allocate(content.length);

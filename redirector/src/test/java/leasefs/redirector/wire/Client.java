@@ -16,6 +16,7 @@ import leasefs.redirector.ConnectOptions;
 import leasefs.redirector.Rights;
 import leasefs.redirector.ShareException;
 import leasefs.redirector.Trace;
+import leasefs.redirector.env.Env;
 
 /** A connection for tests: it records its events and waits for replies. */
 final class Client implements Events, AutoCloseable {
@@ -34,7 +35,7 @@ final class Client implements Events, AutoCloseable {
   }
 
   Client(ConnectOptions options, UUID guid, long previousSession) throws ShareException {
-    connection = Connection.open(options, guid, previousSession, this, trace);
+    connection = Connection.open(Env.SYSTEM, options, guid, previousSession, this, trace);
   }
 
   static Options to(Samba samba) {

@@ -9,14 +9,14 @@ import org.jspecify.annotations.Nullable;
  * A request on its way, linked to the later parts of its chain. The {@link Outbox} guards it until
  * it is dispatched; from then on the reader owns it, and the writer reads what no longer changes.
  */
-final class Call {
+final class PendingRequest {
   final Request<?> request;
   final Out body = new Out();
 
   /** The most bytes that travel either way beyond the fixed fields. */
   final int payload;
 
-  @Nullable Call next;
+  @Nullable PendingRequest next;
 
   /** The real handle, once it is known. */
   @Nullable HandleId handle;
@@ -51,7 +51,7 @@ final class Call {
   /** The file, for messages. */
   @Nullable String path;
 
-  Call(Request<?> request, Terms terms) throws StatusException {
+  PendingRequest(Request<?> request, Terms terms) throws StatusException {
     this.request = request;
     payload = request.encoder.write(body, terms);
     inherits = HandleId.PREVIOUS.equals(request.handle);
@@ -62,9 +62,9 @@ final class Call {
   }
 
   /** A call of our own, which is valid on any terms. */
-  static Call of(Request<?> request, Terms terms) {
+  static PendingRequest of(Request<?> request, Terms terms) {
     try {
-      return new Call(request, terms);
+      return new PendingRequest(request, terms);
     } catch (StatusException e) {
       throw new IllegalArgumentException(e);
     }
@@ -87,7 +87,7 @@ final class Call {
   }
 
   /** The next part in the same frame. */
-  @Nullable Call nextInFrame() {
+  @Nullable PendingRequest nextInFrame() {
     return joined ? next : null;
   }
 

@@ -1,4 +1,4 @@
-package leasefs.redirector.core;
+package leasefs.redirector.env;
 
 import java.time.Duration;
 import java.util.concurrent.BlockingQueue;
@@ -9,12 +9,9 @@ import java.util.concurrent.SynchronousQueue;
 import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
-/** The background threads of a share. Once stopped, they ignore new work. Thread-safe. */
-final class Workers {
-  private static final Logger LOG = LoggerFactory.getLogger(Workers.class);
+/** Workers on real threads, which end when they are idle. */
+final class SystemWorkers implements Workers {
   private static final int IDLE_SECONDS = 10;
 
   /** Unbounded, so that one slow break never delays another. A file has few tasks at a time. */
@@ -25,42 +22,26 @@ final class Workers {
   private final ScheduledThreadPoolExecutor timer =
       new ScheduledThreadPoolExecutor(1, named("timer"), new ThreadPoolExecutor.DiscardPolicy());
 
-  /** Starts a task at once. It may block. */
-  void run(Runnable task) {
+  @Override
+  public void run(Runnable task) {
     urgent.execute(logged(task));
   }
 
-  /** Runs a task after those that were queued before it. It may block. */
-  void queue(Runnable task) {
+  @Override
+  public void queue(Runnable task) {
     chores.execute(logged(task));
   }
 
-  /** Runs a task later. It must not block. */
-  void after(Duration delay, Runnable task) {
+  @Override
+  public void after(Duration delay, Runnable task) {
     Future<?> unused = timer.schedule(logged(task), delay.toNanos(), TimeUnit.NANOSECONDS);
   }
 
-  /** Runs a task again and again. It must not block. */
-  void every(Duration period, Runnable task) {
-    long nanos = period.toNanos();
-    Future<?> unused =
-        timer.scheduleWithFixedDelay(logged(task), nanos, nanos, TimeUnit.NANOSECONDS);
-  }
-
-  void stop() {
+  @Override
+  public void stop() {
     urgent.shutdown();
     chores.shutdown();
     timer.shutdownNow();
-  }
-
-  static Runnable logged(Runnable task) {
-    return () -> {
-      try {
-        task.run();
-      } catch (RuntimeException | Error e) {
-        LOG.error("a background task failed", e);
-      }
-    };
   }
 
   static ThreadFactory named(String name) {
@@ -69,6 +50,10 @@ final class Workers {
       thread.setDaemon(true);
       return thread;
     };
+  }
+
+  private static Runnable logged(Runnable task) {
+    return () -> Workers.runLogged(task);
   }
 
   private static ThreadPoolExecutor pool(
