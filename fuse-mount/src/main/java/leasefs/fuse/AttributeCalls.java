@@ -30,12 +30,12 @@ final class AttributeCalls {
 
   private static final int STATVFS_NAME_MAX = 80;
 
-  private final Mounted mounted;
+  private final MountContext mounted;
   private final Share share;
   private final Stat stat;
-  private final Handles<FileHandle> handles;
+  private final HandleTable<FileHandle> handles;
 
-  AttributeCalls(Mounted mounted, Handles<FileHandle> handles) {
+  AttributeCalls(MountContext mounted, HandleTable<FileHandle> handles) {
     this.handles = handles;
     this.mounted = mounted;
     this.share = mounted.share();
@@ -46,7 +46,7 @@ final class AttributeCalls {
    * (node, info or null). The kernel asks this before every read from its pages, unless it has a
    * valid answer.
    */
-  void get(Request request) throws ShareException {
+  void get(FuseRequest request) throws ShareException {
     Inode inode = mounted.inodes().get(request, 1);
     long version = inode.node.version();
     Attributes attributes;
@@ -79,7 +79,7 @@ final class AttributeCalls {
   }
 
   /** (node, stat, which fields, info or null) */
-  void set(Request request) throws ShareException {
+  void set(FuseRequest request) throws ShareException {
     Inode inode = mounted.inodes().get(request, 1);
     long wanted = request.word(2);
     int fields = request.integer(3);
@@ -105,7 +105,7 @@ final class AttributeCalls {
   }
 
   /** (node, mask) */
-  void access(Request request) throws ShareException {
+  void access(FuseRequest request) throws ShareException {
     Node node = mounted.inodes().node(request, 1);
     int mask = request.integer(2);
     if (node.kind() != Node.Kind.FILE || !has(mask, LibC.MAY_WRITE | LibC.MAY_EXECUTE)) {
@@ -119,7 +119,7 @@ final class AttributeCalls {
     }
   }
 
-  void statfs(Request request) throws ShareException {
+  void statfs(FuseRequest request) throws ShareException {
     Space space = share.space();
     long struct = request.scratch(STATVFS_SIZE);
     Native.view(struct, STATVFS_SIZE)
@@ -128,7 +128,7 @@ final class AttributeCalls {
         .putLong(space.total())
         .putLong(space.free())
         .putLong(space.available());
-    MEMORY.putLong(struct + STATVFS_NAME_MAX, Names.MAX_LENGTH);
+    MEMORY.putLong(struct + STATVFS_NAME_MAX, NameEncoding.MAX_LENGTH);
     request.reply(LibFuse.REPLY_STATFS, struct);
   }
 
@@ -154,7 +154,7 @@ final class AttributeCalls {
   }
 
   /** {@code keptSize} is what the kernel goes on believing if it is sure to ignore the reply. */
-  private void reply(Request request, Inode inode, Attributes attributes, long keptSize) {
+  private void reply(FuseRequest request, Inode inode, Attributes attributes, long keptSize) {
     long struct = request.scratch(Stat.SIZE);
     stat.write(struct, inode.node, attributes);
     double timeout = KernelCache.show(inode, attributes);

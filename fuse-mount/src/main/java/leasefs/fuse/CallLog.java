@@ -42,7 +42,7 @@ final class CallLog {
     return trace.isOn() || nanos >= SLOW_NANOS || (failure != null && isNotable(failure));
   }
 
-  static String describe(Operation operation, Request request) {
+  static String describe(Operation operation, FuseRequest request) {
     String detail =
         switch (operation) {
           case READ -> " " + request.word(2) + " bytes at " + request.word(3);

@@ -13,23 +13,23 @@ final class DataCalls {
   /** The reply counts the bytes copied in 32 bits. */
   private static final long LONGEST_COPY = 1L << 30;
 
-  private final Mounted mounted;
-  private final Handles<FileHandle> handles;
+  private final MountContext mounted;
+  private final HandleTable<FileHandle> handles;
 
-  DataCalls(Mounted mounted, Handles<FileHandle> handles) {
+  DataCalls(MountContext mounted, HandleTable<FileHandle> handles) {
     this.mounted = mounted;
     this.handles = handles;
   }
 
   /** (file, size, offset, info) */
-  void read(Request request) throws ShareException {
+  void read(FuseRequest request) throws ShareException {
     handle(request, 4).file.read(request.word(3), request.integer(2), request::replyParts);
   }
 
   /** (file, bytes, size, offset, info) */
-  void write(Request request) throws ShareException {
+  void write(FuseRequest request) throws ShareException {
     FileHandle handle = handle(request, 5);
-    FileInfo info = request.info(5);
+    FuseFileInfo info = request.info(5);
     int size = request.integer(3);
     long expected = request.word(4);
     ByteBuffer data = Native.MEMORY.newDirectByteBuffer(request.word(2), size);
@@ -60,12 +60,12 @@ final class DataCalls {
   }
 
   /** (file, data only, info) */
-  void fsync(Request request) throws ShareException {
+  void fsync(FuseRequest request) throws ShareException {
     handle(request, 3).file.sync();
   }
 
   /** (file, mode, offset, length, info). SMB cannot reserve space past the end of a file. */
-  void fallocate(Request request) throws ShareException {
+  void fallocate(FuseRequest request) throws ShareException {
     FileHandle handle = handle(request, 5);
     int mode = request.integer(2);
     long offset = request.word(3);
@@ -83,7 +83,7 @@ final class DataCalls {
   }
 
   /** (source, its offset, its info, target, its offset, its info, length, flags) */
-  void copy(Request request) throws ShareException {
+  void copy(FuseRequest request) throws ShareException {
     FileHandle target = handle(request, 6);
     long offset = request.word(5);
     long length = Math.min(request.word(7), LONGEST_COPY);
@@ -94,7 +94,7 @@ final class DataCalls {
     request.reply(LibFuse.REPLY_WRITE, copied);
   }
 
-  private FileHandle handle(Request request, int argument) {
+  private FileHandle handle(FuseRequest request, int argument) {
     FileHandle handle = handles.get(request.info(argument));
     request.concerns(handle.inode.node);
     return handle;

@@ -19,7 +19,7 @@ final class Entries {
   private final Share share;
   private final Stat stat;
 
-  Entries(Mounted mounted) {
+  Entries(MountContext mounted) {
     inodes = mounted.inodes();
     cache = mounted.cache();
     share = mounted.share();
@@ -27,7 +27,7 @@ final class Entries {
   }
 
   /** Answers a request with what a name stands for, which may be nothing. */
-  void reply(Request request, Node folder, String name, Entry entry) {
+  void reply(FuseRequest request, Node folder, String name, Entry entry) {
     long struct = request.scratch(SIZE);
     Entry.Found found = entry.found();
     if (found == null) {

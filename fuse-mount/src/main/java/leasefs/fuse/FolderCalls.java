@@ -23,9 +23,9 @@ final class FolderCalls {
   private final Inodes inodes;
   private final Entries entries;
   private final Notifier notifier;
-  private final Handles<CachedListing.Reader> handles = new Handles<>();
+  private final HandleTable<CachedListing.Reader> handles = new HandleTable<>();
 
-  FolderCalls(Mounted mounted, Entries entries) {
+  FolderCalls(MountContext mounted, Entries entries) {
     this.share = mounted.share();
     this.inodes = mounted.inodes();
     this.entries = entries;
@@ -33,9 +33,9 @@ final class FolderCalls {
   }
 
   /** (folder, info) */
-  void open(Request request) throws ShareException {
+  void open(FuseRequest request) throws ShareException {
     Inode folder = inodes.get(request, 1);
-    FileInfo info = request.info(2);
+    FuseFileInfo info = request.info(2);
     CachedListing.Reader reader = folder.listing().open(share.listingVersion(folder.node));
     if (reader.cached) {
       info.cacheListing();
@@ -50,7 +50,7 @@ final class FolderCalls {
   }
 
   /** (folder, size, offset, info) */
-  void read(Request request) throws ShareException {
+  void read(FuseRequest request) throws ShareException {
     Inode folder = inodes.get(request, 1);
     long size = request.word(2);
     long offset = request.word(3);
@@ -92,13 +92,13 @@ final class FolderCalls {
   }
 
   /** (folder, info) */
-  void release(Request request) throws ShareException {
+  void release(FuseRequest request) throws ShareException {
     CachedListing.Reader reader = handles.remove(request.info(2));
     inodes.get(request, 1).listing().close(reader);
   }
 
   /** (folder). There is nothing to send: the server has every change of a name when it returns. */
-  void sync(Request request) throws ShareException {
+  void sync(FuseRequest request) throws ShareException {
     request.concerns(inodes.node(request, 1));
   }
 

@@ -17,11 +17,11 @@ public final class FuseMount {
 
   private static final Logger LOG = LoggerFactory.getLogger(FuseMount.class);
 
-  private final MountPoint point;
+  private final MountFolder point;
   private final @Nullable String device;
   private final Notifier notifier;
   private final KernelCache cache;
-  private final Workers workers;
+  private final FuseWorkers workers;
 
   /** Opens when the kernel has ended the connection, or {@link #unmount} is through. */
   private final CountDownLatch ended = new CountDownLatch(1);
@@ -29,16 +29,17 @@ public final class FuseMount {
   @GuardedBy("this")
   private boolean unmounted;
 
-  private FuseMount(Share share, MountPoint point, MountOptions options, Session session)
+  private FuseMount(Share share, MountFolder point, MountOptions options, FuseSession session)
       throws IOException {
-    boolean mapsUncached = Handshake.perform(session);
+    boolean mapsUncached = InitExchange.perform(session);
     Inodes inodes = new Inodes(share.root());
     this.point = point;
     device = MountTable.deviceAt(point);
     notifier = new Notifier(session);
     cache = new KernelCache(share, inodes, notifier);
-    Mounted mounted = new Mounted(share, options, session, inodes, notifier, cache, mapsUncached);
-    workers = new Workers(session, new Dispatcher(mounted), ended::countDown);
+    MountContext mounted =
+        new MountContext(share, options, session, inodes, notifier, cache, mapsUncached);
+    workers = new FuseWorkers(session, new Callbacks(mounted), ended::countDown);
     if (device != null) {
       MountTable.raiseReadAhead(device);
       Watchdog.start(device, session.destroyed);
@@ -61,16 +62,16 @@ public final class FuseMount {
    * mount whose process is gone is cleared away.
    */
   public static void checkUsable(Path mountPoint) throws IOException {
-    Prerequisites.check(MountPoint.of(mountPoint));
+    Prerequisites.check(MountFolder.of(mountPoint));
   }
 
   /** Mounts a share, and returns once the folder is usable. */
   public static FuseMount mount(Share share, Path mountPoint, MountOptions options)
       throws IOException {
-    MountPoint point = MountPoint.of(mountPoint);
+    MountFolder point = MountFolder.of(mountPoint);
     Prerequisites.check(point);
     Prerequisites.check(options);
-    Session session = Session.mount(point, options);
+    FuseSession session = FuseSession.mount(point, options);
     try {
       return new FuseMount(share, point, options, session);
     } catch (IOException | RuntimeException e) {
@@ -88,7 +89,7 @@ public final class FuseMount {
    * busy, unless {@code lazy}: then it goes out of sight now, and ends with its last use.
    */
   public static void detach(Path mountPoint, boolean lazy) throws IOException {
-    MountPoint point = MountPoint.of(mountPoint);
+    MountFolder point = MountFolder.of(mountPoint);
     if (MountTable.deviceAt(point) == null) {
       throw new IOException(
           point + " is not a leasefs mount: 'findmnt -t fuse.leasefs' lists them");

@@ -25,7 +25,7 @@ final class Fusermount {
     throw new IOException("fusermount3 is missing: install the package fuse3");
   }
 
-  static void unmount(MountPoint point, boolean lazy) throws IOException {
+  static void unmount(MountFolder point, boolean lazy) throws IOException {
     // Java would pass an argument through the locale's charset; xargs passes the bytes.
     ProcessBuilder command =
         new ProcessBuilder("xargs", "-0", locate().toString(), lazy ? "-uz" : "-u", "--")
@@ -46,7 +46,7 @@ final class Fusermount {
     }
   }
 
-  private static void await(Process process, MountPoint point) throws IOException {
+  private static void await(Process process, MountFolder point) throws IOException {
     try {
       if (process.waitFor(PATIENCE_SECONDS, TimeUnit.SECONDS)) {
         return;

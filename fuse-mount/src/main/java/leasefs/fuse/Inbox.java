@@ -18,7 +18,7 @@ final class Inbox implements AutoCloseable {
   private final long buffer = Native.allocate(STRUCT_SIZE);
 
   /** Waits for a message. Returns false once the kernel has ended the connection. */
-  boolean receive(Session session) {
+  boolean receive(FuseSession session) {
     int result;
     do {
       result = (int) LibFuse.SESSION_RECEIVE_BUF.call(session.address(), buffer);
@@ -27,7 +27,7 @@ final class Inbox implements AutoCloseable {
   }
 
   /** Has libfuse unpack the message and call back on this thread. */
-  void process(Session session) {
+  void process(FuseSession session) {
     LibFuse.SESSION_PROCESS_BUF.call(session.address(), buffer);
   }
 

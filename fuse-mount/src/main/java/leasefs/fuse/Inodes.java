@@ -23,7 +23,7 @@ final class Inodes {
   private final Map<Long, Inode> byId = new ConcurrentHashMap<>();
 
   @GuardedBy("this")
-  private final Map<Place, Inode> folders = new HashMap<>();
+  private final Map<Dentry, Inode> folders = new HashMap<>();
 
   Inodes(Node root) {
     this.root = new Inode(root);
@@ -35,7 +35,7 @@ final class Inodes {
   }
 
   /** The inode that an argument of a request names. */
-  Inode get(Request request, int argument) throws ShareException {
+  Inode get(FuseRequest request, int argument) throws ShareException {
     Inode inode = find(request.word(argument));
     if (inode == null) {
       throw new ShareException(Errno.ESTALE, "the kernel named a node that it had forgotten");
@@ -44,7 +44,7 @@ final class Inodes {
     return inode;
   }
 
-  Node node(Request request, int argument) throws ShareException {
+  Node node(FuseRequest request, int argument) throws ShareException {
     return get(request, argument).node;
   }
 
@@ -61,7 +61,7 @@ final class Inodes {
     }
     inode.lookups++;
     if (node.kind() == Node.Kind.FOLDER) {
-      move(inode, new Place(folder.id(), name));
+      move(inode, new Dentry(folder.id(), name));
     } else {
       vacate(folder, name);
     }
@@ -70,13 +70,13 @@ final class Inodes {
 
   /** Notes that the kernel has no folder under a name. */
   synchronized void vacate(Node folder, String name) {
-    Inode former = folders.get(new Place(folder.id(), name));
+    Inode former = folders.get(new Dentry(folder.id(), name));
     if (former != null) {
       move(former, null);
     }
   }
 
-  synchronized void renamed(Place from, Place to) {
+  synchronized void renamed(Dentry from, Dentry to) {
     Inode folder = folders.get(from);
     if (folder != null) {
       move(folder, to);
@@ -84,22 +84,22 @@ final class Inodes {
   }
 
   /** The folder that the kernel was last given under this name. */
-  synchronized @Nullable Inode folderAt(Place place) {
-    return folders.get(place);
+  synchronized @Nullable Inode folderAt(Dentry dentry) {
+    return folders.get(dentry);
   }
 
   /** The folder that holds a folder; the root holds itself. */
   synchronized Node parentOf(Inode folder) {
-    Inode parent = folder.place == null ? null : find(folder.place.folder());
+    Inode parent = folder.dentry == null ? null : find(folder.dentry.folder());
     return (parent == null ? folder : parent).node;
   }
 
-  void forget(Request request) {
+  void forget(FuseRequest request) {
     LibFuse.REPLY_NONE.call(request.take());
     forget(request.word(1), request.word(2));
   }
 
-  void forgetMany(Request request) {
+  void forgetMany(FuseRequest request) {
     LibFuse.REPLY_NONE.call(request.take());
     long item = request.word(2);
     for (long left = request.word(1); left > 0; left--, item += FORGET_SIZE) {
@@ -120,13 +120,13 @@ final class Inodes {
   }
 
   @GuardedBy("this")
-  private void move(Inode folder, @Nullable Place place) {
-    if (folder.place != null) {
-      folders.remove(folder.place, folder);
+  private void move(Inode folder, @Nullable Dentry dentry) {
+    if (folder.dentry != null) {
+      folders.remove(folder.dentry, folder);
     }
-    folder.place = place;
-    if (place != null) {
-      folders.put(place, folder);
+    folder.dentry = dentry;
+    if (dentry != null) {
+      folders.put(dentry, folder);
     }
   }
 }

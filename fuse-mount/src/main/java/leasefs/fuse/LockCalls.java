@@ -23,18 +23,18 @@ final class LockCalls {
   private static final int LOCK_EX = 2;
   private static final int LOCK_NB = 4;
 
-  private final Session session;
-  private final Handles<FileHandle> handles;
+  private final FuseSession session;
+  private final HandleTable<FileHandle> handles;
   private final CallLog log;
 
-  LockCalls(Mounted mounted, Handles<FileHandle> handles, CallLog log) {
+  LockCalls(MountContext mounted, HandleTable<FileHandle> handles, CallLog log) {
     this.session = mounted.session();
     this.handles = handles;
     this.log = log;
   }
 
   /** (file, info, flock) */
-  void test(Request request) throws ShareException {
+  void test(FuseRequest request) throws ShareException {
     FileHandle handle = handle(request);
     long struct = request.word(3);
     handle.inode.closings().await(handle);
@@ -52,12 +52,12 @@ final class LockCalls {
   }
 
   /** (file, info, flock, whether to wait) */
-  void set(Request request) throws ShareException {
+  void set(FuseRequest request) throws ShareException {
     apply(Operation.SETLK, request, range(request), request.integer(4) != 0);
   }
 
   /** (file, info, operation) */
-  void flock(Request request) throws ShareException {
+  void flock(FuseRequest request) throws ShareException {
     int operation = request.integer(3);
     FileLock.Type type =
         switch (operation & ~LOCK_NB) {
@@ -75,7 +75,7 @@ final class LockCalls {
     apply(Operation.FLOCK, request, lock, (operation & LOCK_NB) == 0);
   }
 
-  private void apply(Operation operation, Request request, FileLock lock, boolean wait)
+  private void apply(Operation operation, FuseRequest request, FileLock lock, boolean wait)
       throws ShareException {
     FileHandle handle = handle(request);
     if (lock.type() == FileLock.Type.UNLOCK) {
@@ -97,13 +97,13 @@ final class LockCalls {
     }
   }
 
-  private FileHandle handle(Request request) {
+  private FileHandle handle(FuseRequest request) {
     FileHandle handle = handles.get(request.info(2));
     request.concerns(handle.inode.node);
     return handle;
   }
 
-  private static FileLock range(Request request) {
+  private static FileLock range(FuseRequest request) {
     long struct = request.word(3);
     FileLock.Type type =
         switch (MEMORY.getShort(struct)) {

@@ -32,7 +32,7 @@ final class LockWait {
   /** Call it from the request's worker. {@code outcome} hears the failure, or null for a grant. */
   @SuppressWarnings("FutureReturnValueIgnored") // The stage only replies, and nothing follows it.
   static void answerLater(
-      Session session,
+      FuseSession session,
       long request,
       CompletableFuture<?> granted,
       Consumer<@Nullable Throwable> outcome) {

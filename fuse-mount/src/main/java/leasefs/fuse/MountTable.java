@@ -20,7 +20,7 @@ final class MountTable {
   private MountTable() {}
 
   /** The device, as {@code major:minor}, of the uppermost mount on a folder if that is leasefs. */
-  static @Nullable String deviceAt(MountPoint point) throws IOException {
+  static @Nullable String deviceAt(MountFolder point) throws IOException {
     String escaped =
         new String(point.bytes(), ISO_8859_1)
             .replace("\\", "\\134")
@@ -40,7 +40,8 @@ final class MountTable {
 
   /** Only root may. */
   static void raiseReadAhead(String device) {
-    tryToWrite(Path.of("/sys/class/bdi", device, "read_ahead_kb"), Handshake.MAX_TRANSFER / 1024);
+    tryToWrite(
+        Path.of("/sys/class/bdi", device, "read_ahead_kb"), InitExchange.MAX_TRANSFER / 1024);
   }
 
   /** Fails every call in a mount, now and later. Its owner may, where fusectl is mounted. */

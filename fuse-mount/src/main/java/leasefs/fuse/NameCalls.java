@@ -16,21 +16,21 @@ final class NameCalls {
   private final Inodes inodes;
   private final Entries entries;
 
-  NameCalls(Mounted mounted, Entries entries) {
+  NameCalls(MountContext mounted, Entries entries) {
     this.share = mounted.share();
     this.inodes = mounted.inodes();
     this.entries = entries;
   }
 
   /** (folder, name) */
-  void lookup(Request request) throws ShareException {
+  void lookup(FuseRequest request) throws ShareException {
     Node folder = inodes.node(request, 1);
     String name = request.name(2);
     entries.reply(request, folder, name, share.lookup(folder, name));
   }
 
   /** (folder, name, mode, device) */
-  void mknod(Request request) throws ShareException {
+  void mknod(FuseRequest request) throws ShareException {
     Node folder = inodes.node(request, 1);
     String name = request.name(2);
     int mode = request.integer(3);
@@ -47,14 +47,14 @@ final class NameCalls {
   }
 
   /** (folder, name, mode) */
-  void mkdir(Request request) throws ShareException {
+  void mkdir(FuseRequest request) throws ShareException {
     Node folder = inodes.node(request, 1);
     String name = request.name(2);
     entries.reply(request, folder, name, share.makeFolder(folder, name));
   }
 
   /** (target, folder, name) */
-  void symlink(Request request) throws ShareException {
+  void symlink(FuseRequest request) throws ShareException {
     Node folder = inodes.node(request, 2);
     String name = request.name(3);
     byte[] target = Native.bytesAt(request.word(1));
@@ -62,29 +62,29 @@ final class NameCalls {
   }
 
   /** (symlink) */
-  void readlink(Request request) throws ShareException {
+  void readlink(FuseRequest request) throws ShareException {
     request.replyBytes(share.readSymlink(inodes.node(request, 1)));
   }
 
   /** (file, folder, name) */
-  void link(Request request) throws ShareException {
+  void link(FuseRequest request) throws ShareException {
     Node folder = inodes.node(request, 2);
     String name = request.name(3);
     entries.reply(request, folder, name, share.link(inodes.node(request, 1), folder, name));
   }
 
   /** (folder, name) */
-  void unlink(Request request) throws ShareException {
+  void unlink(FuseRequest request) throws ShareException {
     share.unlink(inodes.node(request, 1), request.name(2));
   }
 
   /** (folder, name) */
-  void rmdir(Request request) throws ShareException {
+  void rmdir(FuseRequest request) throws ShareException {
     share.removeFolder(inodes.node(request, 1), request.name(2));
   }
 
   /** (folder, name, new folder, new name, flags) */
-  void rename(Request request) throws ShareException {
+  void rename(FuseRequest request) throws ShareException {
     Node folder = inodes.node(request, 1);
     String name = request.name(2);
     Node newFolder = inodes.node(request, 3);
@@ -94,6 +94,6 @@ final class NameCalls {
       throw new ShareException(Errno.EINVAL, "a share cannot exchange names or leave whiteouts");
     }
     share.rename(folder, name, newFolder, newName, flags == 0);
-    inodes.renamed(new Place(folder.id(), name), new Place(newFolder.id(), newName));
+    inodes.renamed(new Dentry(folder.id(), name), new Dentry(newFolder.id(), newName));
   }
 }

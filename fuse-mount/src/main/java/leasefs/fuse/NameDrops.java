@@ -61,7 +61,7 @@ final class NameDrops {
     for (List<String> names = take(folder); !names.isEmpty(); names = take(folder)) {
       notifier.dropPages(folder);
       for (String name : names) {
-        Inode subfolder = inodes.folderAt(new Place(folder.id(), name));
+        Inode subfolder = inodes.folderAt(new Dentry(folder.id(), name));
         if (subfolder == null) {
           notifier.dropName(folder, name);
         } else {

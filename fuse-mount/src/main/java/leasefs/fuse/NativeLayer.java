@@ -29,7 +29,7 @@ final class NativeLayer {
           + " is writable and not mounted noexec";
     }
     try {
-      initialize(LibFuse.class, Stat.class, Dispatcher.class);
+      initialize(LibFuse.class, Stat.class, Callbacks.class);
       return null;
     } catch (LinkageError e) {
       return String.valueOf(e.getMessage());

@@ -19,7 +19,7 @@ final class Notifier {
   /** {@code struct fuse_out_header} and {@code struct fuse_notify_store_out}. */
   private static final int STORE_SIZE = 16 + 24;
 
-  private final Session session;
+  private final FuseSession session;
 
   @GuardedBy("this")
   private int sending;
@@ -27,7 +27,7 @@ final class Notifier {
   @GuardedBy("this")
   private boolean stopped;
 
-  Notifier(Session session) {
+  Notifier(FuseSession session) {
     this.session = session;
   }
 

@@ -11,20 +11,20 @@ import leasefs.redirector.ShareException;
 
 /** Opens and closes files, and decides for each open what the kernel may cache. */
 final class OpenCalls {
-  private final Mounted mounted;
+  private final MountContext mounted;
   private final Entries entries;
-  private final Handles<FileHandle> handles;
+  private final HandleTable<FileHandle> handles;
 
-  OpenCalls(Mounted mounted, Entries entries, Handles<FileHandle> handles) {
+  OpenCalls(MountContext mounted, Entries entries, HandleTable<FileHandle> handles) {
     this.mounted = mounted;
     this.entries = entries;
     this.handles = handles;
   }
 
   /** (file, info) */
-  void open(Request request) throws ShareException {
+  void open(FuseRequest request) throws ShareException {
     Inode inode = mounted.inodes().get(request, 1);
-    FileInfo info = request.info(2);
+    FuseFileInfo info = request.info(2);
     OpenMode mode = info.mode();
     OpenFile file = mounted.share().open(inode.node, mode);
     Attributes attributes = file.file().attributes();
@@ -42,10 +42,10 @@ final class OpenCalls {
   }
 
   /** (folder, name, mode, info) */
-  void create(Request request) throws ShareException {
+  void create(FuseRequest request) throws ShareException {
     Node folder = mounted.inodes().node(request, 1);
     String name = request.name(2);
-    FileInfo info = request.info(4);
+    FuseFileInfo info = request.info(4);
     boolean readOnly = Stat.isReadOnly(request.integer(3));
     OpenFile file = mounted.share().create(folder, name, info.mode(), info.isExclusive(), readOnly);
     Entry.Found found = file.file();
@@ -61,8 +61,8 @@ final class OpenCalls {
   }
 
   /** (file, info). Sent for each close of a descriptor, which waits for the answer. */
-  void flush(Request request) throws ShareException {
-    FileInfo info = request.info(2);
+  void flush(FuseRequest request) throws ShareException {
+    FuseFileInfo info = request.info(2);
     FileHandle handle = handles.get(info);
     request.concerns(handle.inode.node);
     try {
@@ -76,8 +76,8 @@ final class OpenCalls {
   }
 
   /** (file, info). Sent when the last descriptor and mapping are gone. Nobody waits for it. */
-  void release(Request request) throws ShareException {
-    FileInfo info = request.info(2);
+  void release(FuseRequest request) throws ShareException {
+    FuseFileInfo info = request.info(2);
     FileHandle handle = handles.remove(info);
     request.concerns(handle.inode.node);
     if (handle.lockOwner != 0) {
@@ -101,7 +101,7 @@ final class OpenCalls {
    * Describes an open to the kernel. Returns whether what the kernel has of the file is current.
    */
   @CanIgnoreReturnValue
-  private boolean register(FileInfo info, Inode inode, OpenFile file, long generation) {
+  private boolean register(FuseFileInfo info, Inode inode, OpenFile file, long generation) {
     // Pages filled by a writer that cannot read would be dropped before anybody reads them.
     boolean worthCaching = generation != 0 && !info.isWriteOnly();
     boolean cached = !mounted.options().uncached() && (worthCaching || !mounted.mapsUncached());

@@ -17,7 +17,7 @@ final class Prerequisites {
 
   private Prerequisites() {}
 
-  static void check(MountPoint point) throws IOException {
+  static void check(MountFolder point) throws IOException {
     NativeLayer.require();
     checkDevice();
     Fusermount.locate();
@@ -38,7 +38,7 @@ final class Prerequisites {
   }
 
   /** Whether the process behind a mount is gone. One that does not answer is not. */
-  static boolean isDead(MountPoint point) {
+  static boolean isDead(MountFolder point) {
     int errno =
         CompletableFuture.supplyAsync(() -> LibC.probe(point.bytes()), Background.THREADS)
             .completeOnTimeout(0, PROBE_SECONDS, TimeUnit.SECONDS)
@@ -65,7 +65,7 @@ final class Prerequisites {
     }
   }
 
-  private static void checkFolder(MountPoint point) throws IOException {
+  private static void checkFolder(MountFolder point) throws IOException {
     int errno = LibC.access(point.bytes(), 0);
     if (errno == Errnos.ENOENT) {
       throw new IOException(point + " does not exist: create the folder first");

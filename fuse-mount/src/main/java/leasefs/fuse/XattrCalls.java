@@ -15,18 +15,18 @@ final class XattrCalls {
   private final Share share;
   private final Inodes inodes;
 
-  XattrCalls(Mounted mounted) {
+  XattrCalls(MountContext mounted) {
     this.share = mounted.share();
     this.inodes = mounted.inodes();
   }
 
   /** (node, name, size) */
-  void get(Request request) throws ShareException {
+  void get(FuseRequest request) throws ShareException {
     reply(request, share.xattr(inodes.node(request, 1), name(request)), request.word(3));
   }
 
   /** (node, size) */
-  void list(Request request) throws ShareException {
+  void list(FuseRequest request) throws ShareException {
     StringBuilder names = new StringBuilder();
     for (String name : share.xattrNames(inodes.node(request, 1))) {
       names.append(PREFIX).append(name).append('\0');
@@ -35,7 +35,7 @@ final class XattrCalls {
   }
 
   /** (node, name, value, size, flags) */
-  void set(Request request) throws ShareException {
+  void set(FuseRequest request) throws ShareException {
     byte[] value = new byte[request.integer(4)];
     Native.MEMORY.getByteArray(request.word(3), value, 0, value.length);
     Share.XattrMode mode =
@@ -49,12 +49,12 @@ final class XattrCalls {
   }
 
   /** (node, name) */
-  void remove(Request request) throws ShareException {
+  void remove(FuseRequest request) throws ShareException {
     share.removeXattr(inodes.node(request, 1), name(request));
   }
 
-  private static String name(Request request) throws ShareException {
-    String name = Names.at(request.word(2));
+  private static String name(FuseRequest request) throws ShareException {
+    String name = NameEncoding.at(request.word(2));
     if (!name.startsWith(PREFIX)) {
       throw new ShareException(Errno.EOPNOTSUPP, "a share has only user attributes");
     }
@@ -65,7 +65,7 @@ final class XattrCalls {
   }
 
   /** A program that offers no room asks for the size. */
-  private static void reply(Request request, byte[] value, long room) throws ShareException {
+  private static void reply(FuseRequest request, byte[] value, long room) throws ShareException {
     if (room == 0) {
       request.reply(LibFuse.REPLY_XATTR, value.length);
     } else if (value.length <= room) {

@@ -13,7 +13,7 @@ final class LockTest extends MountedShare {
   private static final String WAIT = "fcntl.lockf(fd, fcntl.LOCK_EX)";
   private static final String TRY_FLOCK = "fcntl.flock(fd, fcntl.LOCK_EX | fcntl.LOCK_NB)";
 
-  private Python other;
+  private SystemCalls other;
 
   @BeforeEach
   void openTwice() {

@@ -21,9 +21,9 @@ abstract class MountedShare {
   final Path folder = scratch.folder("mount point");
   final MemoryShare share = new MemoryShare();
   final Script script = share.script;
-  private final List<Python> programs = new ArrayList<>();
+  private final List<SystemCalls> programs = new ArrayList<>();
   FuseMount mount;
-  Python python;
+  SystemCalls python;
 
   static MountOptions options(boolean readOnly, boolean uncached, String... flags) {
     return new MountOptions(
@@ -42,8 +42,8 @@ abstract class MountedShare {
     python = program();
   }
 
-  final Python program() {
-    Python program = new Python(folder);
+  final SystemCalls program() {
+    SystemCalls program = new SystemCalls(folder);
     programs.add(program);
     program.expect("os.getcwd()", folder);
     return program;
@@ -56,7 +56,7 @@ abstract class MountedShare {
   @AfterEach
   final void cleanUp() {
     new MountPoint(folder).free();
-    programs.forEach(Python::close);
+    programs.forEach(SystemCalls::close);
     mount.unmount();
     scratch.close();
   }

@@ -14,9 +14,9 @@ import leasefs.redirector.ShareException;
 import leasefs.redirector.core.Redirector;
 import leasefs.redirector.env.Env;
 import leasefs.redirector.journal.SavedData;
+import leasefs.tools.control.ActiveMounts;
 import leasefs.tools.control.ControlServer;
 import leasefs.tools.control.Controlled;
-import leasefs.tools.control.MountTable;
 import leasefs.tools.options.Causes;
 import leasefs.tools.options.Settings;
 import org.jspecify.annotations.Nullable;
@@ -99,7 +99,7 @@ final class MountProcess implements Controlled {
     FuseMount started = FuseMount.mount(share, folder, settings.mount());
     mount = started;
     try {
-      control = ControlServer.start(MountTable.read().at(folder), this);
+      control = ControlServer.start(ActiveMounts.read().at(folder), this);
     } catch (IOException e) {
       Terminal.tell("status, trace and sync will not reach this mount: " + Causes.of(e));
     }

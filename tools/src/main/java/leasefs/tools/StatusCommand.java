@@ -9,9 +9,9 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.Callable;
 import java.util.stream.Collectors;
+import leasefs.tools.control.ActiveMount;
+import leasefs.tools.control.ActiveMounts;
 import leasefs.tools.control.ControlClient;
-import leasefs.tools.control.MountTable;
-import leasefs.tools.control.Mounted;
 import leasefs.tools.control.Report;
 import leasefs.tools.options.Causes;
 import leasefs.tools.options.UsageException;
@@ -67,10 +67,11 @@ final class StatusCommand implements Callable<Integer> {
 
   /** Returns whether every mount answered. */
   private boolean show() throws IOException {
-    MountTable table = MountTable.read();
+    ActiveMounts table = ActiveMounts.read();
     List<Report> reports = new ArrayList<>();
     Map<Path, String> silent = new LinkedHashMap<>();
-    for (Mounted mount : folder == null ? table.all() : List.of(table.around(Path.of(folder)))) {
+    for (ActiveMount mount :
+        folder == null ? table.all() : List.of(table.around(Path.of(folder)))) {
       if (folder != null || ControlClient.mayControl(mount)) {
         try (ControlClient client = ControlClient.connect(mount)) {
           reports.add(client.status());

@@ -3,8 +3,8 @@ package leasefs.tools;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.concurrent.Callable;
+import leasefs.tools.control.ActiveMounts;
 import leasefs.tools.control.ControlClient;
-import leasefs.tools.control.MountTable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Parameters;
 
@@ -19,7 +19,8 @@ final class SyncCommand implements Callable<Integer> {
 
   @Override
   public Integer call() throws IOException {
-    try (ControlClient client = ControlClient.connect(MountTable.read().around(Path.of(folder)))) {
+    try (ControlClient client =
+        ControlClient.connect(ActiveMounts.read().around(Path.of(folder)))) {
       client.sync();
     }
     return 0;

@@ -3,9 +3,9 @@ package leasefs.tools;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.concurrent.Callable;
+import leasefs.tools.control.ActiveMount;
+import leasefs.tools.control.ActiveMounts;
 import leasefs.tools.control.ControlClient;
-import leasefs.tools.control.MountTable;
-import leasefs.tools.control.Mounted;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Parameters;
 
@@ -23,7 +23,7 @@ final class TraceCommand implements Callable<Integer> {
 
   @Override
   public Integer call() throws IOException {
-    Mounted mount = MountTable.read().around(Path.of(folder));
+    ActiveMount mount = ActiveMounts.read().around(Path.of(folder));
     try (ControlClient client = ControlClient.connect(mount)) {
       client.startTrace();
       Terminal.tell("tracing " + mount.folder() + "; stop with Ctrl-C");

@@ -4,9 +4,9 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.util.concurrent.Callable;
 import leasefs.fuse.FuseMount;
+import leasefs.tools.control.ActiveMount;
+import leasefs.tools.control.ActiveMounts;
 import leasefs.tools.control.ControlClient;
-import leasefs.tools.control.MountTable;
-import leasefs.tools.control.Mounted;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
@@ -31,7 +31,7 @@ final class UmountCommand implements Callable<Integer> {
 
   @Override
   public Integer call() throws IOException {
-    Mounted mount = MountTable.read().at(Path.of(folder));
+    ActiveMount mount = ActiveMounts.read().at(Path.of(folder));
     try (ControlClient client = ControlClient.connect(mount)) {
       client.unmount(force);
     } catch (ControlClient.GoneException e) {

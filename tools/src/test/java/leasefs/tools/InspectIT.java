@@ -104,7 +104,7 @@ final class InspectIT {
   }
 
   private static Program doctor(Rig server) {
-    Background user = new Background(server, "unused");
+    BackgroundMounts user = new BackgroundMounts(server, "unused");
     return user.leasefs("doctor", user.address(), "-o", user.login());
   }
 }

@@ -31,7 +31,7 @@ final class MountIT {
               .global("host msdfs = yes")
               .extraShare("dfs", "msdfs root = yes"));
 
-  @AutoClose final Background user = new Background(rig, "my mount");
+  @AutoClose final BackgroundMounts user = new BackgroundMounts(rig, "my mount");
 
   @Test
   void aBackgroundMountLetsGoOfItsCallerAndEndsWithUmount() throws IOException {
@@ -59,7 +59,7 @@ final class MountIT {
     assertThat(user.leasefs("umount", user.folder).run()).isEqualTo(new Program.Result(0, "", ""));
 
     assertThat(user.isMounted()).isFalse();
-    assertThat(Background.hasEnded(pid)).isTrue();
+    assertThat(BackgroundMounts.hasEnded(pid)).isTrue();
     assertThat(rig.onServer("background")).hasContent("text");
     assertThat(LogFile.path(user.state.resolve("leasefs"), user.folder))
         .content()
@@ -74,7 +74,7 @@ final class MountIT {
 
     Program.shell("echo $2 >\"$1/ending\"; " + ending, user.folder, pid).output();
 
-    Eventually.until("the mount has ended", () -> Background.hasEnded(pid));
+    Eventually.until("the mount has ended", () -> BackgroundMounts.hasEnded(pid));
     assertThat(user.isMounted()).isFalse();
     assertThat(rig.onServer("ending")).hasContent(pid);
   }
@@ -182,7 +182,7 @@ final class MountIT {
   void kerberosUsesTheTicketCacheThatTheEnvironmentNames() {
     try (Kdc kdc = Kdc.start();
         Rig realm = Rig.start(kdc.serve(Samba.builder()));
-        Background member = new Background(realm, "mount")) {
+        BackgroundMounts member = new BackgroundMounts(realm, "mount")) {
       Program.shell("printf text >file").in(realm.samba().folder()).output();
       Program mount =
           member

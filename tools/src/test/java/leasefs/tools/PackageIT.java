@@ -16,7 +16,7 @@ final class PackageIT {
   @AutoClose static final Rig rig = Rig.start(Samba.builder().extraShare("My Plans"));
   static final Path packages = rig.folder("packages");
 
-  @AutoClose final Background user = new Background(rig, "mount");
+  @AutoClose final BackgroundMounts user = new BackgroundMounts(rig, "mount");
   private final Path root = rig.folder("a place");
 
   @BeforeAll

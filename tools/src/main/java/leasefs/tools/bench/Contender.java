@@ -53,6 +53,6 @@ public enum Contender {
 
   @Override
   public String toString() {
-    return Names.of(this);
+    return EnumNames.of(this);
   }
 }

@@ -16,7 +16,7 @@ record Runner(Plan plan, Site site, Consumer<String> progress) {
       site.prepare(series.job);
     }
     if (results.series().stream().anyMatch(series -> series.contender.isOurs())) {
-      try (Client first = Client.of(site, Contender.LEASEFS)) {
+      try (ContenderView first = ContenderView.of(site, Contender.LEASEFS)) {
         first.awaitStartUpArchive();
       }
     }
@@ -49,8 +49,8 @@ record Runner(Plan plan, Site site, Consumer<String> progress) {
     Workload workload = first.job.workload();
     Endpoint endpoint = site.endpoint.atLeast(workload.protection());
     site.relay.delay(Duration.ofMillis(first.roundTrip)).reset();
-    try (Client client =
-        new Client(
+    try (ContenderView client =
+        new ContenderView(
             site,
             first.contender,
             workload.isThroughput() ? endpoint : endpoint.through(site.relay),

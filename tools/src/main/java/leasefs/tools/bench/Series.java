@@ -10,7 +10,7 @@ final class Series {
   final int roundTrip;
   final Job job;
   final Contender contender;
-  private final List<Sample> samples = new ArrayList<>();
+  private final List<Measurement> samples = new ArrayList<>();
   private @Nullable String failure;
 
   Series(int roundTrip, Job job, Contender contender) {
@@ -19,7 +19,7 @@ final class Series {
     this.contender = contender;
   }
 
-  void add(Sample sample) {
+  void add(Measurement sample) {
     samples.add(sample);
   }
 
@@ -37,7 +37,7 @@ final class Series {
 
   /** Every run's time, shortest first. */
   double[] seconds() {
-    return samples.stream().mapToDouble(Sample::seconds).sorted().toArray();
+    return samples.stream().mapToDouble(Measurement::seconds).sorted().toArray();
   }
 
   double median() {
@@ -47,14 +47,14 @@ final class Series {
 
   /** The median count, or -1 if none was taken. */
   int requests() {
-    return samples.stream().mapToInt(Sample::requests).sorted().toArray()[samples.size() / 2];
+    return samples.stream().mapToInt(Measurement::requests).sorted().toArray()[samples.size() / 2];
   }
 
   int mostFileRequests() {
-    return samples.stream().mapToInt(Sample::fileRequests).max().orElse(0);
+    return samples.stream().mapToInt(Measurement::fileRequests).max().orElse(0);
   }
 
   long peakBytes() {
-    return samples.stream().mapToLong(Sample::peakBytes).max().orElse(0);
+    return samples.stream().mapToLong(Measurement::peakBytes).max().orElse(0);
   }
 }

@@ -34,14 +34,14 @@ public final class Trial {
     }
   }
 
-  private final Client client;
+  private final ContenderView client;
   private final Site site;
   private final Job job;
   private final String output;
   private final Path stored;
   private Path peer;
 
-  private Trial(Client client, Job job) {
+  private Trial(ContenderView client, Job job) {
     this.client = client;
     this.job = job;
     site = client.site;
@@ -51,19 +51,19 @@ public final class Trial {
   }
 
   /** The job's input must have been prepared before the client was made. */
-  public static Sample run(Client client, Job job) throws Failure {
+  public static Measurement run(ContenderView client, Job job) throws Failure {
     return new Trial(client, job).run();
   }
 
-  private Sample run() throws Failure {
+  private Measurement run() throws Failure {
     if (job.workload() == Workload.START) {
       int requests = site.relay.traffic().requests().size();
       pause(IDLE);
       client.resetPeak();
-      return new Sample(client.startTime.toNanos() / 1e9, requests, 0, client.peak());
+      return new Measurement(client.startTime.toNanos() / 1e9, requests, 0, client.peak());
     }
     Site.create(isSmbclient() ? stored : client.root().resolve(output));
-    try (Client twin = job.workload() == Workload.FIGHT ? client.twin() : null) {
+    try (ContenderView twin = job.workload() == Workload.FIGHT ? client.twin() : null) {
       if (twin != null) {
         peer = twin.root();
       }
@@ -73,7 +73,7 @@ public final class Trial {
     }
   }
 
-  private Sample measure() throws Failure {
+  private Measurement measure() throws Failure {
     require("setup", "failed");
     awaitQuiet();
     site.relay.reset();
@@ -85,8 +85,8 @@ public final class Trial {
     awaitQuiet();
     List<Message> requests = site.relay.traffic().requests();
     boolean counted = !job.workload().isThroughput() && client.contender != Contender.LOCAL;
-    Sample sample =
-        new Sample(
+    Measurement sample =
+        new Measurement(
             seconds,
             counted ? requests.size() : -1,
             (int) requests.stream().filter(request -> request.file().endsWith(".txt")).count(),

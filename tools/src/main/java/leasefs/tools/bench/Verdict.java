@@ -9,7 +9,7 @@ record Verdict(Workload workload, String target, String measured, Outcome outcom
 
     @Override
     public String toString() {
-      return Names.of(this).replace('-', ' ');
+      return EnumNames.of(this).replace('-', ' ');
     }
   }
 }

@@ -128,6 +128,6 @@ public enum Workload {
 
   @Override
   public String toString() {
-    return Names.of(this);
+    return EnumNames.of(this);
   }
 }

@@ -24,7 +24,7 @@ public final class ControlClient implements Closeable {
   public static final class GoneException extends IOException {
     private static final long serialVersionUID = 1L;
 
-    private GoneException(Mounted mount) {
+    private GoneException(ActiveMount mount) {
       super("the process of " + mount.folder() + " is gone: unmount it, or mount again");
     }
   }
@@ -33,7 +33,7 @@ public final class ControlClient implements Closeable {
   public static final class StuckException extends IOException {
     private static final long serialVersionUID = 1L;
 
-    private StuckException(Mounted mount, IOException cause) {
+    private StuckException(ActiveMount mount, IOException cause) {
       super(
           "the process of "
               + mount.folder()
@@ -46,28 +46,28 @@ public final class ControlClient implements Closeable {
     T run() throws IOException;
   }
 
-  private final Mounted mount;
-  private final Link link;
+  private final ActiveMount mount;
+  private final ControlChannel link;
 
-  private ControlClient(Mounted mount, Link link) {
+  private ControlClient(ActiveMount mount, ControlChannel link) {
     this.mount = mount;
     this.link = link;
   }
 
   /** Whether this user may control the mount. */
-  public static boolean mayControl(Mounted mount) throws IOException {
+  public static boolean mayControl(ActiveMount mount) throws IOException {
     int uid = Environment.current().uid();
     return uid == 0 || uid == mount.owner();
   }
 
-  public static ControlClient connect(Mounted mount) throws IOException {
+  public static ControlClient connect(ActiveMount mount) throws IOException {
     if (!mayControl(mount)) {
       throw new IOException(mount.folder() + " was mounted by another user: ask them, or root");
     }
     for (Path socket : SocketPaths.existing(mount)) {
       try {
         return new ControlClient(
-            mount, new Link(SocketChannel.open(UnixDomainSocketAddress.of(socket))));
+            mount, new ControlChannel(SocketChannel.open(UnixDomainSocketAddress.of(socket))));
       } catch (SocketException nobodyListens) {
         // It may be in the next place.
       }
@@ -76,7 +76,7 @@ public final class ControlClient implements Closeable {
   }
 
   public Report status() throws IOException {
-    ask(Link.Request.STATUS);
+    ask(ControlChannel.Request.STATUS);
     return promptly(
         () -> {
           checkAnswer();
@@ -87,20 +87,20 @@ public final class ControlClient implements Closeable {
 
   /** Waits as long as the server takes. */
   public void sync() throws IOException {
-    ask(Link.Request.SYNC);
+    ask(ControlChannel.Request.SYNC);
     checkAnswer();
   }
 
   /** See {@link Controlled#unmount}. On success, returns once the mount's process has ended. */
   public void unmount(boolean force) throws IOException {
-    ask(force ? Link.Request.FORCE_UNMOUNT : Link.Request.UNMOUNT);
+    ask(force ? ControlChannel.Request.FORCE_UNMOUNT : ControlChannel.Request.UNMOUNT);
     checkAnswer();
     link.in.readAllBytes();
   }
 
   /** Returns once the mount is tracing. Its lines come from {@link #nextLine}. */
   public void startTrace() throws IOException {
-    ask(Link.Request.TRACE);
+    ask(ControlChannel.Request.TRACE);
     checkAnswer();
   }
 
@@ -113,8 +113,8 @@ public final class ControlClient implements Closeable {
     }
   }
 
-  private void ask(Link.Request request) throws IOException {
-    if (!promptly(link::read).equals(Link.GREETING)) {
+  private void ask(ControlChannel.Request request) throws IOException {
+    if (!promptly(link::read).equals(ControlChannel.GREETING)) {
       throw new IOException(
           "another version of leasefs serves " + mount.folder() + ": use umount, and mount again");
     }

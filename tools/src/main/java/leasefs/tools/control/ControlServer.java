@@ -43,7 +43,7 @@ public final class ControlServer implements Closeable {
     socketIdentity = identity(socket);
   }
 
-  public static ControlServer start(Mounted where, Controlled mount) throws IOException {
+  public static ControlServer start(ActiveMount where, Controlled mount) throws IOException {
     ControlServer server = new ControlServer(SocketPaths.create(where), mount);
     spawn(server::acceptAll);
     return server;
@@ -52,7 +52,7 @@ public final class ControlServer implements Closeable {
   private void acceptAll() {
     while (listener.isOpen()) {
       try {
-        Link link = new Link(listener.accept());
+        ControlChannel link = new ControlChannel(listener.accept());
         spawn(() -> serve(link));
       } catch (IOException e) {
         LOG.debug("cannot accept a command", e);
@@ -61,10 +61,10 @@ public final class ControlServer implements Closeable {
     }
   }
 
-  private void serve(Link link) {
+  private void serve(ControlChannel link) {
     try (link) {
-      link.send(Link.GREETING);
-      switch (Link.Request.valueOf(link.read())) {
+      link.send(ControlChannel.GREETING);
+      switch (ControlChannel.Request.valueOf(link.read())) {
         case STATUS -> status(link);
         case SYNC -> answer(link, () -> mount.share().sync());
         case TRACE -> trace(link);
@@ -76,7 +76,7 @@ public final class ControlServer implements Closeable {
     }
   }
 
-  private void status(Link link) throws IOException {
+  private void status(ControlChannel link) throws IOException {
     link.write("");
     link.out.writeLong(ProcessHandle.current().pid());
     link.write(mount.log());
@@ -84,7 +84,7 @@ public final class ControlServer implements Closeable {
     link.out.flush();
   }
 
-  private void trace(Link link) throws IOException, InterruptedException {
+  private void trace(ControlChannel link) throws IOException, InterruptedException {
     TraceFeed feed = new TraceFeed();
     mount.share().trace().add(feed);
     try {
@@ -100,7 +100,7 @@ public final class ControlServer implements Closeable {
   }
 
   /** Keeps the link open afterwards, so that the command can see this process end. */
-  private void unmount(Link link, boolean force) throws IOException {
+  private void unmount(ControlChannel link, boolean force) throws IOException {
     answering.readLock().lock();
     try {
       answer(link, () -> mount.unmount(force));
@@ -114,7 +114,7 @@ public final class ControlServer implements Closeable {
     void run() throws IOException;
   }
 
-  private static void answer(Link link, Action action) throws IOException {
+  private static void answer(ControlChannel link, Action action) throws IOException {
     String failure = "";
     try {
       action.run();

@@ -18,7 +18,7 @@ final class SocketPaths {
   private SocketPaths() {}
 
   /** The place for a new socket. */
-  static Path create(Mounted mount) throws IOException {
+  static Path create(ActiveMount mount) throws IOException {
     for (Path folder : folders(mount)) {
       try {
         Files.createDirectory(
@@ -35,21 +35,21 @@ final class SocketPaths {
   }
 
   /** The places where the socket may be, best first. */
-  static List<Path> existing(Mounted mount) {
+  static List<Path> existing(ActiveMount mount) {
     return folders(mount).stream()
         .filter(folder -> isPrivate(folder, mount.owner()))
         .map(folder -> socket(folder, mount))
         .toList();
   }
 
-  private static List<Path> folders(Mounted mount) {
+  private static List<Path> folders(ActiveMount mount) {
     String owner = Integer.toUnsignedString(mount.owner());
     return List.of(
         Path.of(mount.owner() == 0 ? "/run/leasefs" : "/run/user/" + owner + "/leasefs"),
         Path.of("/tmp/leasefs-" + owner));
   }
 
-  private static Path socket(Path folder, Mounted mount) {
+  private static Path socket(Path folder, ActiveMount mount) {
     return folder.resolve(mount.device() + ".socket");
   }
 

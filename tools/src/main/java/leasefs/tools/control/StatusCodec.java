@@ -13,7 +13,7 @@ import leasefs.redirector.Status;
 final class StatusCodec {
   private StatusCodec() {}
 
-  static void write(Link link, Status status) throws IOException {
+  static void write(ControlChannel link, Status status) throws IOException {
     link.write(status.address().host());
     link.out.writeInt(status.address().port());
     link.write(status.address().share());
@@ -42,7 +42,7 @@ final class StatusCodec {
     }
   }
 
-  static Status read(Link link) throws IOException {
+  static Status read(ControlChannel link) throws IOException {
     return new Status(
         new ShareAddress(link.read(), link.in.readInt(), link.read(), link.read()),
         Dialect.valueOf(link.read()),
@@ -60,7 +60,7 @@ final class StatusCodec {
         readFiles(link));
   }
 
-  private static List<Status.File> readFiles(Link link) throws IOException {
+  private static List<Status.File> readFiles(ControlChannel link) throws IOException {
     List<Status.File> files = new ArrayList<>();
     for (int left = link.in.readInt(); left > 0; left--) {
       files.add(

@@ -8,11 +8,11 @@ import leasefs.fixtures.Cleanup;
 import leasefs.fixtures.Mount;
 import leasefs.fixtures.Samba;
 import leasefs.fixtures.Unchecked;
-import leasefs.tools.bench.Client;
 import leasefs.tools.bench.Contender;
+import leasefs.tools.bench.ContenderView;
 import leasefs.tools.bench.Figures;
 import leasefs.tools.bench.Job;
-import leasefs.tools.bench.Sample;
+import leasefs.tools.bench.Measurement;
 import leasefs.tools.bench.Site;
 import leasefs.tools.bench.Trial;
 import leasefs.tools.bench.Workload;
@@ -54,8 +54,8 @@ public final class Demo {
     Site site = cleanup.add(Site.on(samba));
     site.relay().delay(Duration.ofMillis(Workload.USUAL_ROUND_TRIP));
     JOBS.forEach(site::prepare);
-    Client cached = cleanup.add(Client.of(site, Contender.LEASEFS));
-    try (Client uncached = Client.of(site, Contender.UNCACHED)) {
+    ContenderView cached = cleanup.add(ContenderView.of(site, Contender.LEASEFS));
+    try (ContenderView uncached = ContenderView.of(site, Contender.UNCACHED)) {
       compare(cached, uncached);
     }
     new BreakStory(samba, site.relay(), cached.root()).tell();
@@ -68,11 +68,11 @@ public final class Demo {
     }
   }
 
-  private static void compare(Client cached, Client uncached) throws Trial.Failure {
+  private static void compare(ContenderView cached, ContenderView uncached) throws Trial.Failure {
     System.out.printf(ROW, "", "cached", "requests", "uncached", "requests", "faster");
     for (Job job : JOBS) {
-      Sample fast = Trial.run(cached, job);
-      Sample slow = Trial.run(uncached, job);
+      Measurement fast = Trial.run(cached, job);
+      Measurement slow = Trial.run(uncached, job);
       System.out.printf(
           ROW,
           job.title(),

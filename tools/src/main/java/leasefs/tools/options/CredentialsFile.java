@@ -27,11 +27,11 @@ final class CredentialsFile {
   }
 
   /** Remarks name lines by number only, since any of them may be a password. */
-  static Account read(Path file, Remarks remarks) throws UsageException {
+  static LoginParts read(Path file, Remarks remarks) throws UsageException {
     return new CredentialsFile(file, remarks).read();
   }
 
-  private Account read() throws UsageException {
+  private LoginParts read() throws UsageException {
     TextFile text = TextFile.read(file);
     for (int i = 0; i < text.lines().size(); i++) {
       readLine(text.lines().get(i), "line " + (i + 1) + " of " + file);
@@ -45,7 +45,7 @@ final class CredentialsFile {
     if (values.containsKey("password") && othersCanRead()) {
       remarks.notice("other users can read " + file + ": run chmod 600 on it");
     }
-    return Account.of(values.get("username"), values.get("domain"), values.get("password"));
+    return LoginParts.of(values.get("username"), values.get("domain"), values.get("password"));
   }
 
   private void readLine(String line, String place) {

@@ -10,7 +10,7 @@ import java.util.regex.Pattern;
 import leasefs.redirector.ShareAddress;
 
 /** A share as the user named it: {@code //host/share}, {@code \\host\share} or an smb:// URL. */
-record Location(ShareAddress address, Account account) {
+record Location(ShareAddress address, LoginParts account) {
   static final int MAX_PORT = 65535;
 
   private static final String SCHEME = "smb://";
@@ -41,7 +41,7 @@ record Location(ShareAddress address, Account account) {
     }
     String server = parts.remove(0);
     int at = server.lastIndexOf('@');
-    Account account = at < 0 ? Account.NONE : account(server.substring(0, at));
+    LoginParts account = at < 0 ? LoginParts.NONE : account(server.substring(0, at));
     List<String> path = new ArrayList<>();
     for (String part : parts) {
       path.add(url ? decode(part) : part);
@@ -72,9 +72,9 @@ record Location(ShareAddress address, Account account) {
     return new ShareAddress(host, port, path.get(0), folder);
   }
 
-  private static Account account(String text) {
+  private static LoginParts account(String text) {
     String[] parts = text.split(":", 2);
-    return Account.of(decode(parts[0]), null, parts.length == 2 ? decode(parts[1]) : null);
+    return LoginParts.of(decode(parts[0]), null, parts.length == 2 ? decode(parts[1]) : null);
   }
 
   /** A plus sign, and a percent sign that starts no escape, stand for themselves. */

@@ -8,13 +8,13 @@ import leasefs.redirector.ShareAddress;
 
 /** Decides who logs in. Options win over the address, and both over the credentials file. */
 final class Logins {
-  private final Options options;
+  private final GivenOptions options;
   private final Environment environment;
   private final Remarks remarks;
   private final String security;
-  private final Account account;
+  private final LoginParts account;
 
-  Logins(Options options, Account inAddress, Environment environment, Remarks remarks)
+  Logins(GivenOptions options, LoginParts inAddress, Environment environment, Remarks remarks)
       throws UsageException {
     this.options = options;
     this.environment = environment;
@@ -22,7 +22,7 @@ final class Logins {
     security =
         options.choice(
             "sec", "ntlmssp", "ntlmsspi", "ntlmv2", "ntlmv2i", "krb5", "krb5i", "krb5p", "none");
-    Account typed = inOptions().or(inAddress);
+    LoginParts typed = inOptions().or(inAddress);
     if (typed.password() != null && !typed.password().isEmpty()) {
       remarks.notice(
           "a password in fstab or on a command line is not secret: use credentials=FILE");
@@ -67,7 +67,7 @@ final class Logins {
     return new Login.Password(user, account.domain() == null ? "" : account.domain(), password);
   }
 
-  private Account inOptions() {
+  private LoginParts inOptions() {
     String name = options.text("username");
     String password = options.raw("password");
     if (password != null && password.matches("[\"'].*[\"']")) {
@@ -75,9 +75,10 @@ final class Logins {
     }
     if (name != null && name.contains("%")) {
       String[] parts = name.split("%", 2);
-      return Account.of(parts[0], options.text("domain"), password == null ? parts[1] : password);
+      return LoginParts.of(
+          parts[0], options.text("domain"), password == null ? parts[1] : password);
     }
-    return Account.of(name, options.text("domain"), password);
+    return LoginParts.of(name, options.text("domain"), password);
   }
 
   private String password(String user, ShareAddress address) throws UsageException {

@@ -25,7 +25,7 @@ final class OptionParser {
 
   private OptionParser() {}
 
-  static Options parse(List<String> lists, Remarks remarks) throws UsageException {
+  static GivenOptions parse(List<String> lists, Remarks remarks) throws UsageException {
     OptionParser parser = new OptionParser();
     for (String list : lists) {
       parser.addAll(list);
@@ -38,7 +38,7 @@ final class OptionParser {
     if (!parser.ignored.isEmpty()) {
       remarks.notice("ignoring what has no meaning here: " + String.join(", ", parser.ignored));
     }
-    return new Options(parser.values);
+    return new GivenOptions(parser.values);
   }
 
   private void addAll(String list) throws UsageException {

@@ -38,21 +38,21 @@ public record Settings(
   /** The same, for an address that is already known. */
   public static Settings of(ShareAddress address, List<String> lists, Environment environment)
       throws UsageException {
-    return parse(new Location(address, Account.NONE), address.toString(), lists, environment);
+    return parse(new Location(address, LoginParts.NONE), address.toString(), lists, environment);
   }
 
   private static Settings parse(
       Location location, String source, List<String> lists, Environment environment)
       throws UsageException {
     Remarks remarks = new Remarks();
-    Options options = OptionParser.parse(lists, remarks);
+    GivenOptions options = OptionParser.parse(lists, remarks);
     ShareOptions share = share(options, environment, remarks);
     MountOptions mount = mount(source, options, share, environment);
     return new Settings(connect(location, options, environment, remarks), share, mount, remarks);
   }
 
   private static ConnectOptions connect(
-      Location location, Options options, Environment environment, Remarks remarks)
+      Location location, GivenOptions options, Environment environment, Remarks remarks)
       throws UsageException {
     Logins logins = new Logins(options, location.account(), environment, remarks);
     ShareAddress named = location.address();
@@ -80,7 +80,7 @@ public record Settings(
         address, logins.login(named), dialects, logins.protection(), timeout, options.has("hard"));
   }
 
-  private static Set<Dialect> dialects(Options options) throws UsageException {
+  private static Set<Dialect> dialects(GivenOptions options) throws UsageException {
     return switch (Objects.requireNonNullElse(options.text("vers"), "default")) {
       case "default" -> EnumSet.allOf(Dialect.class);
       case "2.0", "2.02", "2.0.2" -> EnumSet.of(Dialect.SMB_2_0_2);
@@ -96,7 +96,7 @@ public record Settings(
     };
   }
 
-  private static ShareOptions share(Options options, Environment environment, Remarks remarks)
+  private static ShareOptions share(GivenOptions options, Environment environment, Remarks remarks)
       throws UsageException {
     ShareOptions defaults = ShareOptions.defaults(environment.stateFolder());
     String cache = options.choice("cache", "strict", "none", "loose", "ro", "singleclient");
@@ -122,7 +122,7 @@ public record Settings(
   }
 
   private static MountOptions mount(
-      String source, Options options, ShareOptions share, Environment environment)
+      String source, GivenOptions options, ShareOptions share, Environment environment)
       throws UsageException {
     int mode = options.has("noperm") ? OPEN_MODE : DEFAULT_MODE;
     return new MountOptions(

@@ -42,7 +42,8 @@ class StressIT {
         List.of(rig.mount("cachesize=1M", first), rig.mount("cachesize=1M", second));
     List<Running> racers = new ArrayList<>();
     for (Mount mount : mounts) {
-      Program racer = Scripts.python("racer.py", mount.path(), board, racers.size(), 2, ROUNDS);
+      Program racer =
+          PythonPrograms.python("racer.py", mount.path(), board, racers.size(), 2, ROUNDS);
       racers.add(racer.timeout(Duration.ofSeconds(60 + ROUNDS / 5)).start());
     }
     for (Running racer : racers) {

@@ -48,7 +48,7 @@ final class Walk implements AutoCloseable {
     random = new Random(seed);
     random.nextBytes(pool);
     Path poolFile = Files.write(scratch.resolve("pool"), pool);
-    views.forEach(view -> clients.add(Scripts.python("client.py", view, poolFile).start()));
+    views.forEach(view -> clients.add(PythonPrograms.python("client.py", view, poolFile).start()));
   }
 
   void run(int steps) throws IOException {

@@ -72,7 +72,7 @@ class BenchIT {
       site.prepare(job);
       Files.writeString(
           site.master.resolve(job.input()).resolve("tree/folder0/file0.txt"), "other");
-      try (Client local = Client.of(site, Contender.LOCAL)) {
+      try (ContenderView local = ContenderView.of(site, Contender.LOCAL)) {
         assertThatThrownBy(() -> Trial.run(local, job)).hasMessageStartingWith("wrote wrong bytes");
       }
     }

@@ -15,7 +15,7 @@ class TargetsTest {
   private static Series series(
       int roundTrip, Workload workload, Contender contender, double... seconds) {
     Series series = new Series(roundTrip, Job.scaled(workload, 1), contender);
-    Arrays.stream(seconds).forEach(each -> series.add(new Sample(each, 0, 0, 0)));
+    Arrays.stream(seconds).forEach(each -> series.add(new Measurement(each, 0, 0, 0)));
     return series;
   }
 

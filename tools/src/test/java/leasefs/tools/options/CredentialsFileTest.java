@@ -23,7 +23,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 final class CredentialsFileTest {
   private static final String PASSWORD = "pä,ss=w#rd";
   private static final String PLAIN = "username=user\npassword=" + PASSWORD + "\ndomain=OFFICE\n";
-  private static final Account EXPECTED = new Account("user", "OFFICE", PASSWORD);
+  private static final LoginParts EXPECTED = new LoginParts("user", "OFFICE", PASSWORD);
   private static final String MARK = Character.toString(0xFEFF);
 
   private final Remarks remarks = new Remarks();
@@ -127,7 +127,7 @@ final class CredentialsFileTest {
   }
 
   @CanIgnoreReturnValue
-  private Account read(byte[] content) throws IOException, UsageException {
+  private LoginParts read(byte[] content) throws IOException, UsageException {
     return CredentialsFile.read(
         Files.write(Files.createTempFile(folder, "login", ""), content), remarks);
   }

@@ -12,7 +12,7 @@ import java.util.regex.Pattern;
 import leasefs.redirector.Printable;
 
 /** libfuse's {@code fuse_session}. It is destroyed when its last user has let go. */
-final class Session {
+final class FuseSession {
   private static final int ARGS_SIZE = 24;
 
   /** Flags that every libfuse passes to the kernel. */
@@ -31,13 +31,13 @@ final class Session {
   private final long address;
   private final AtomicInteger users = new AtomicInteger(1);
 
-  private Session(long address) {
+  private FuseSession(long address) {
     this.address = address;
   }
 
   /** Mounts. The caller is the first user. */
-  static Session mount(MountPoint point, MountOptions options) throws IOException {
-    Session session = create(List.of("leasefs", "-o", optionText(options)));
+  static FuseSession mount(MountFolder point, MountOptions options) throws IOException {
+    FuseSession session = create(List.of("leasefs", "-o", optionText(options)));
     try (Native.Text path = Native.Text.of(point.bytes())) {
       if ((int) LibFuse.SESSION_MOUNT.call(session.address, path.address()) != 0) {
         session.release();
@@ -77,20 +77,20 @@ final class Session {
     }
   }
 
-  private static Session create(List<String> arguments) throws IOException {
+  private static FuseSession create(List<String> arguments) throws IOException {
     long args = Native.allocate(ARGS_SIZE);
     for (String argument : arguments) {
       try (Native.Text text = Native.Text.of(argument.getBytes(UTF_8))) {
         LibFuse.OPT_ADD_ARG.call(args, text.address());
       }
     }
-    long address = LibFuse.SESSION_NEW.call(args, Dispatcher.TABLE, Dispatcher.TABLE_SIZE, 0);
+    long address = LibFuse.SESSION_NEW.call(args, Callbacks.TABLE, Callbacks.TABLE_SIZE, 0);
     LibFuse.OPT_FREE_ARGS.call(args);
     MEMORY.freeMemory(args);
     if (address == 0) {
       throw new IOException("libfuse refused the options " + Printable.of(arguments.toString()));
     }
-    return new Session(address);
+    return new FuseSession(address);
   }
 
   private static String optionText(MountOptions options) throws IOException {

@@ -7,10 +7,10 @@ import leasefs.redirector.Share;
  *
  * @param mapsUncached whether the kernel lets a file that bypasses its cache be mapped shared
  */
-record Mounted(
+record MountContext(
     Share share,
     MountOptions options,
-    Session session,
+    FuseSession session,
     Inodes inodes,
     Notifier notifier,
     KernelCache cache,

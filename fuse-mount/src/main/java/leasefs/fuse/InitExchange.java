@@ -8,7 +8,7 @@ import java.nio.ByteOrder;
  * Answers the kernel's INIT. Older libfuse cannot ask for two of the features, so this sends the
  * reply itself. libfuse then sees the request too, and the kernel ignores its second answer.
  */
-final class Handshake {
+final class InitExchange {
   static final int MAX_TRANSFER = 1 << 20;
 
   private static final long ASYNC_READ = 1;
@@ -61,10 +61,10 @@ final class Handshake {
   private static final int OFFERED_FLAGS = 12;
   private static final int OFFERED_FLAGS2 = 16;
 
-  private Handshake() {}
+  private InitExchange() {}
 
   /** Returns whether the kernel lets a file that bypasses its cache be mapped shared. */
-  static boolean perform(Session session) throws IOException {
+  static boolean perform(FuseSession session) throws IOException {
     try (Inbox inbox = new Inbox()) {
       if (!inbox.receive(session)) {
         throw new IOException("the mount was removed before it was ready");
@@ -80,7 +80,7 @@ final class Handshake {
     }
   }
 
-  private static void reply(Session session, long unique, long flags) throws IOException {
+  private static void reply(FuseSession session, long unique, long flags) throws IOException {
     ByteBuffer reply = ByteBuffer.allocate(REPLY_SIZE).order(ByteOrder.nativeOrder());
     reply
         .putInt(REPLY_SIZE)

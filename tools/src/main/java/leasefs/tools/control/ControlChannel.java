@@ -15,7 +15,7 @@ import java.nio.channels.SocketChannel;
  * One connection. The mount sends {@link #GREETING}, the command a {@link Request}, and the mount a
  * text that is empty on success and otherwise says what failed. What was asked for follows.
  */
-final class Link implements Closeable {
+final class ControlChannel implements Closeable {
   /** Changes whenever the messages do, since a mount outlives an upgrade of the command. */
   static final String GREETING = "leasefs control 1";
 
@@ -34,7 +34,7 @@ final class Link implements Closeable {
   final DataOutputStream out;
   private final SocketChannel channel;
 
-  Link(SocketChannel channel) {
+  ControlChannel(SocketChannel channel) {
     this.channel = channel;
     in = new DataInputStream(new BufferedInputStream(Channels.newInputStream(channel)));
     out = new DataOutputStream(new BufferedOutputStream(Channels.newOutputStream(channel)));

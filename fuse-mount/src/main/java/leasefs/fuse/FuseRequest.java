@@ -13,7 +13,7 @@ import leasefs.redirector.ShareException;
 import org.jspecify.annotations.Nullable;
 
 /** The request that a worker is serving: its arguments, and the means to answer it once. */
-final class Request implements AutoCloseable {
+final class FuseRequest implements AutoCloseable {
   private static final int SCRATCH_SIZE = 4096;
 
   private final Inbox inbox;
@@ -28,7 +28,7 @@ final class Request implements AutoCloseable {
   private @Nullable String name;
   private String outcome = CallLog.OK;
 
-  Request(Inbox inbox) {
+  FuseRequest(Inbox inbox) {
     this.inbox = inbox;
   }
 
@@ -53,13 +53,13 @@ final class Request implements AutoCloseable {
     return (int) word(index);
   }
 
-  FileInfo info(int index) {
-    return new FileInfo(word(index));
+  FuseFileInfo info(int index) {
+    return new FuseFileInfo(word(index));
   }
 
   /** A name argument. The first one read is the one that messages show. */
   String name(int index) throws ShareException {
-    String decoded = Names.at(word(index));
+    String decoded = NameEncoding.at(word(index));
     if (name == null) {
       name = decoded;
     }

@@ -5,11 +5,11 @@ import leasefs.fixtures.Program;
 import leasefs.fixtures.Unchecked;
 
 /** The Python programs beside these tests. */
-final class Scripts {
-  private Scripts() {}
+final class PythonPrograms {
+  private PythonPrograms() {}
 
   static Program python(String name, Object... arguments) {
-    Path script = Path.of(Unchecked.get(() -> Scripts.class.getResource(name).toURI()));
+    Path script = Path.of(Unchecked.get(() -> PythonPrograms.class.getResource(name).toURI()));
     return Program.of("python3", script).with(arguments);
   }
 }

@@ -11,29 +11,29 @@ import java.util.HexFormat;
 import leasefs.redirector.Printable;
 
 /** A folder's real path, found without asking a file system that may be mounted on it. */
-final class MountPoint {
+final class MountFolder {
   private static final int MAX_LINKS = 40;
 
   private final Path path;
   private final byte[] bytes;
 
-  private MountPoint(Path path) {
+  private MountFolder(Path path) {
     this.path = path;
     this.bytes = bytesOf(path);
   }
 
-  static MountPoint of(Path given) throws IOException {
+  static MountFolder of(Path given) throws IOException {
     Path path = given.toAbsolutePath();
     for (int links = 0; links < MAX_LINKS; links++) {
       Path parent = path.getParent();
       if (parent == null) {
-        return new MountPoint(path);
+        return new MountFolder(path);
       }
       try {
         path = parent.toRealPath().resolve(path.getFileName()).normalize();
         path = path.resolveSibling(Files.readSymbolicLink(path));
       } catch (IOException notALink) {
-        return new MountPoint(path.normalize());
+        return new MountFolder(path.normalize());
       }
     }
     throw new IOException(

@@ -7,4 +7,4 @@ package leasefs.tools.bench;
  * @param fileRequests those of them that concern one of the small files of a tree
  * @param peakBytes the daemon's peak resident memory; 0 without a daemon
  */
-public record Sample(double seconds, int requests, int fileRequests, long peakBytes) {}
+public record Measurement(double seconds, int requests, int fileRequests, long peakBytes) {}

@@ -4,7 +4,7 @@ import com.kenai.jffi.Closure;
 import leasefs.redirector.ShareException;
 
 /** Takes libfuse's callbacks to their handlers, and sees that each request gets one reply. */
-final class Dispatcher {
+final class Callbacks {
   static final int TABLE_SIZE = Operation.SLOTS * Native.WORD;
 
   /** copy_file_range has this many. A callback reads only those that its caller passed. */
@@ -32,17 +32,17 @@ final class Dispatcher {
 
     @Override
     public void invoke(Closure.Buffer arguments) {
-      Workers.Worker worker = (Workers.Worker) Thread.currentThread();
+      FuseWorkers.Worker worker = (FuseWorkers.Worker) Thread.currentThread();
       worker.request().begin(arguments);
-      worker.dispatcher().serve(operation, worker.request());
+      worker.callbacks().serve(operation, worker.request());
     }
   }
 
-  Dispatcher(Mounted mounted) {
+  Callbacks(MountContext mounted) {
     log = new CallLog(mounted.share().trace());
     inodes = mounted.inodes();
     Entries entries = new Entries(mounted);
-    Handles<FileHandle> files = new Handles<>();
+    HandleTable<FileHandle> files = new HandleTable<>();
     attributes = new AttributeCalls(mounted, files);
     names = new NameCalls(mounted, entries);
     folders = new FolderCalls(mounted, entries);
@@ -62,7 +62,7 @@ final class Dispatcher {
     return table;
   }
 
-  private void serve(Operation operation, Request request) {
+  private void serve(Operation operation, FuseRequest request) {
     long start = System.nanoTime();
     Throwable failure = null;
     try {
@@ -82,7 +82,7 @@ final class Dispatcher {
   }
 
   /** A handler that returns without having replied has succeeded. */
-  private void call(Operation operation, Request request) throws ShareException {
+  private void call(Operation operation, FuseRequest request) throws ShareException {
     switch (operation) {
       case LOOKUP -> names.lookup(request);
       case FORGET -> inodes.forget(request);

@@ -7,12 +7,12 @@ import leasefs.fixtures.Program;
 import leasefs.fixtures.Rig;
 
 /** Runs {@code leasefs} as a user does, without {@code -f}, and clears up after it. */
-final class Background implements AutoCloseable {
+final class BackgroundMounts implements AutoCloseable {
   final Path folder;
   final Path state;
   private final Rig rig;
 
-  Background(Rig rig, String folderName) {
+  BackgroundMounts(Rig rig, String folderName) {
     this.rig = rig;
     folder = rig.folder(folderName);
     state = rig.folder("state");

@@ -16,7 +16,7 @@ import leasefs.redirector.Login;
 import leasefs.redirector.ShareAddress;
 
 /** A contender's fresh view of a site: a mount, for all but the local disk and smbclient. */
-public final class Client implements AutoCloseable {
+public final class ContenderView implements AutoCloseable {
   final Site site;
   final Contender contender;
   final Endpoint endpoint;
@@ -30,7 +30,7 @@ public final class Client implements AutoCloseable {
   private long pid;
 
   /** {@code options} are further ones for leasefs. */
-  Client(Site site, Contender contender, Endpoint endpoint, String options) {
+  ContenderView(Site site, Contender contender, Endpoint endpoint, String options) {
     this.site = site;
     this.contender = contender;
     this.endpoint = endpoint;
@@ -56,8 +56,8 @@ public final class Client implements AutoCloseable {
   }
 
   /** Mounts the site through its relay. */
-  public static Client of(Site site, Contender contender) {
-    return new Client(site, contender, site.endpoint.through(site.relay), "");
+  public static ContenderView of(Site site, Contender contender) {
+    return new ContenderView(site, contender, site.endpoint.through(site.relay), "");
   }
 
   public Path root() {
@@ -70,8 +70,8 @@ public final class Client implements AutoCloseable {
   }
 
   /** Another client of the same kind. */
-  Client twin() {
-    return new Client(site, contender, endpoint, options);
+  ContenderView twin() {
+    return new ContenderView(site, contender, endpoint, options);
   }
 
   /**

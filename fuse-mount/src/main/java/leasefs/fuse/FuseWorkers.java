@@ -12,17 +12,17 @@ import org.slf4j.LoggerFactory;
  * The threads that serve the kernel. A call may block for long, and may need other calls to be
  * answered first, so one thread is always left to receive.
  */
-final class Workers {
+final class FuseWorkers {
   /** The kernel wakes receivers in turn, so more of them only spread the work over cold caches. */
   private static final int MAX_RECEIVERS = 3;
 
   /** How long a thread that is not needed keeps its megabyte of buffer. */
   private static final int SPARE_SECONDS = 5;
 
-  private static final Logger LOG = LoggerFactory.getLogger(Workers.class);
+  private static final Logger LOG = LoggerFactory.getLogger(FuseWorkers.class);
 
-  private final Session session;
-  private final Dispatcher dispatcher;
+  private final FuseSession session;
+  private final Callbacks callbacks;
   private final Runnable onEnd;
   private final AtomicInteger receivers = new AtomicInteger();
   private final ThreadPoolExecutor threads =
@@ -38,19 +38,19 @@ final class Workers {
   /** A thread with the buffers for one request at a time. */
   final class Worker extends Thread {
     private final Inbox inbox = new Inbox();
-    private final Request request = new Request(inbox);
+    private final FuseRequest request = new FuseRequest(inbox);
 
     private Worker(Runnable work) {
       super(work, "fuse-worker");
       setDaemon(true);
     }
 
-    Request request() {
+    FuseRequest request() {
       return request;
     }
 
-    Dispatcher dispatcher() {
-      return dispatcher;
+    Callbacks callbacks() {
+      return callbacks;
     }
 
     @Override
@@ -64,9 +64,9 @@ final class Workers {
   }
 
   /** {@code onEnd} runs, perhaps several times, when the kernel has ended the connection. */
-  Workers(Session session, Dispatcher dispatcher, Runnable onEnd) {
+  FuseWorkers(FuseSession session, Callbacks callbacks, Runnable onEnd) {
     this.session = session;
-    this.dispatcher = dispatcher;
+    this.callbacks = callbacks;
     this.onEnd = onEnd;
   }
 

@@ -5,7 +5,7 @@ import static leasefs.fuse.Native.MEMORY;
 import leasefs.redirector.OpenMode;
 
 /** libfuse's {@code struct fuse_file_info} at an address. It dies with its request. */
-record FileInfo(long address) {
+record FuseFileInfo(long address) {
   private static final int BITS = 4;
   private static final int HANDLE = 16;
   private static final int LOCK_OWNER = 24;

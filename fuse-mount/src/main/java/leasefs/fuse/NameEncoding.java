@@ -8,11 +8,11 @@ import leasefs.redirector.Errno;
 import leasefs.redirector.ShareException;
 
 /** File names, which are strict UTF-8 whatever the locale. */
-final class Names {
+final class NameEncoding {
   /** NAME_MAX. SMB counts UTF-16 units, so such a name may be longer in bytes. */
   static final int MAX_LENGTH = 255;
 
-  private Names() {}
+  private NameEncoding() {}
 
   static String at(long address) throws ShareException {
     byte[] bytes = Native.bytesAt(address);

@@ -11,7 +11,7 @@ import leasefs.fixtures.Running;
 /**
  * A program that makes the system calls of a test, so that this JVM never waits on its own mount.
  */
-final class Python implements AutoCloseable {
+final class SystemCalls implements AutoCloseable {
   private static final String LOOP =
       """
       import ctypes, errno, fcntl, mmap, os, signal, sqlite3, struct, sys, threading
@@ -35,7 +35,7 @@ final class Python implements AutoCloseable {
 
   final Running process;
 
-  Python(Path folder) {
+  SystemCalls(Path folder) {
     process =
         Program.of("/usr/bin/python3", "-X", "utf8", "-SIc", LOOP)
             .in(folder)

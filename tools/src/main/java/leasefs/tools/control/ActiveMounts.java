@@ -16,7 +16,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /** The leasefs mounts. Nothing here touches one of them, since it may hang. */
-public final class MountTable {
+public final class ActiveMounts {
   /** A line of mountinfo; see proc(5). */
   private static final Pattern LINE =
       Pattern.compile(
@@ -29,30 +29,30 @@ public final class MountTable {
   private static final int MAX_LINKS = 40;
 
   /** By folder; of mounts on top of each other, the visible one. */
-  private final Map<Path, Mounted> mounts = new LinkedHashMap<>();
+  private final Map<Path, ActiveMount> mounts = new LinkedHashMap<>();
 
-  MountTable(String mountinfo) {
+  ActiveMounts(String mountinfo) {
     for (String line : mountinfo.split("\n", -1)) {
       Matcher fields = LINE.matcher(line);
       if (line.contains("fuse.leasefs") && fields.matches()) {
         Path folder = Path.of(unescape(fields.group("folder")));
         int owner = Integer.parseUnsignedInt(fields.group("owner"));
-        mounts.put(folder, new Mounted(folder, fields.group("device"), owner));
+        mounts.put(folder, new ActiveMount(folder, fields.group("device"), owner));
       }
     }
   }
 
-  public static MountTable read() throws IOException {
-    return new MountTable(new String(Files.readAllBytes(Path.of("/proc/self/mountinfo")), UTF_8));
+  public static ActiveMounts read() throws IOException {
+    return new ActiveMounts(new String(Files.readAllBytes(Path.of("/proc/self/mountinfo")), UTF_8));
   }
 
-  public List<Mounted> all() {
+  public List<ActiveMount> all() {
     return List.copyOf(mounts.values());
   }
 
   /** The mount on exactly this folder. */
-  public Mounted at(Path folder) throws IOException {
-    Mounted mount = around(folder);
+  public ActiveMount at(Path folder) throws IOException {
+    ActiveMount mount = around(folder);
     if (!mount.folder().equals(resolve(folder))) {
       throw new IOException(folder + " is not a mount point: it is inside " + mount.folder());
     }
@@ -60,12 +60,12 @@ public final class MountTable {
   }
 
   /** The mount that this path is on. */
-  public Mounted around(Path path) throws IOException {
+  public ActiveMount around(Path path) throws IOException {
     return innermost(resolve(path))
         .orElseThrow(() -> new IOException(path + " is not a leasefs mount"));
   }
 
-  private Optional<Mounted> innermost(Path path) {
+  private Optional<ActiveMount> innermost(Path path) {
     return mounts.values().stream()
         .filter(mount -> path.startsWith(mount.folder()))
         .max(Comparator.comparingInt(mount -> mount.folder().getNameCount()));

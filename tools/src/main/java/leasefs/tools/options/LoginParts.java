@@ -5,22 +5,22 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** The parts of a login that one source gave. */
-record Account(@Nullable String user, @Nullable String domain, @Nullable String password) {
-  static final Account NONE = new Account(null, null, null);
+record LoginParts(@Nullable String user, @Nullable String domain, @Nullable String password) {
+  static final LoginParts NONE = new LoginParts(null, null, null);
 
   private static final Pattern QUALIFIED = Pattern.compile("([^\\\\/;]*)[\\\\/;]+(.*)");
 
   /** A domain in the name, as in {@code DOMAIN\\user}, wins over the separate one. */
-  static Account of(@Nullable String name, @Nullable String domain, @Nullable String password) {
+  static LoginParts of(@Nullable String name, @Nullable String domain, @Nullable String password) {
     Matcher qualified = QUALIFIED.matcher(name == null ? "" : name);
     return qualified.matches()
-        ? new Account(qualified.group(2), qualified.group(1), password)
-        : new Account(name, domain, password);
+        ? new LoginParts(qualified.group(2), qualified.group(1), password)
+        : new LoginParts(name, domain, password);
   }
 
   /** Takes what this one lacks from the other. */
-  Account or(Account other) {
-    return new Account(
+  LoginParts or(LoginParts other) {
+    return new LoginParts(
         user == null ? other.user : user,
         domain == null ? other.domain : domain,
         password == null ? other.password : password);

@@ -3,8 +3,8 @@ package leasefs.tools.bench;
 import java.util.Locale;
 
 /** Enum constants as the command line spells them. */
-final class Names {
-  private Names() {}
+final class EnumNames {
+  private EnumNames() {}
 
   static String of(Enum<?> constant) {
     return constant.name().toLowerCase(Locale.ROOT).replace('_', '-');

@@ -8,22 +8,22 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicLong;
 
 /** Open files or folders, by the number that the kernel holds for each. */
-final class Handles<T> {
+final class HandleTable<T> {
   private final AtomicLong last = new AtomicLong();
   private final Map<Long, T> open = new ConcurrentHashMap<>();
 
-  void add(FileInfo info, T handle) {
+  void add(FuseFileInfo info, T handle) {
     long number = last.incrementAndGet();
     open.put(number, handle);
     info.setHandle(number);
   }
 
-  T get(FileInfo info) {
+  T get(FuseFileInfo info) {
     return requireNonNull(open.get(info.handle()), "unknown handle");
   }
 
   @CanIgnoreReturnValue
-  T remove(FileInfo info) {
+  T remove(FuseFileInfo info) {
     return requireNonNull(open.remove(info.handle()), "unknown handle");
   }
 }

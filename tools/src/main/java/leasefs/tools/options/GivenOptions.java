@@ -14,7 +14,7 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** The options that were given, under their canonical names, read as the type that each has. */
-final class Options {
+final class GivenOptions {
   private static final Pattern SIZE =
       Pattern.compile("(?i)(\\d{1,15}(?:\\.\\d+)?)(?:([KMGT])i?)?B?");
   private static final Pattern TIME = Pattern.compile("(\\d{1,9}(?:\\.\\d+)?)(ms|s|m|h)?");
@@ -26,7 +26,7 @@ final class Options {
 
   private final Map<String, String> values;
 
-  Options(Map<String, String> values) {
+  GivenOptions(Map<String, String> values) {
     this.values = values;
   }
 

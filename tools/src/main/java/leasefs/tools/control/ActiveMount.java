@@ -8,4 +8,4 @@ import java.nio.file.Path;
  * @param device {@code major:minor}, which no other live mount has
  * @param owner the user who mounted it
  */
-public record Mounted(Path folder, String device, int owner) {}
+public record ActiveMount(Path folder, String device, int owner) {}

@@ -9,18 +9,19 @@ import java.nio.file.Path;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-final class MountTableTest {
+final class ActiveMountsTest {
   @TempDir Path folder;
 
   @Test
   void listsOnlyLeasefsMountsAndOfStackedOnesTheTop() {
-    MountTable table =
-        new MountTable(
+    ActiveMounts table =
+        new ActiveMounts(
             "20 1 8:1 / / rw - ext4 /dev/sda1 rw\n"
                 + "30 20 0:50 / /mnt/ssh rw - fuse.sshfs host: rw,user_id=0,group_id=0\n"
                 + line("0:51", "/mnt/My\\040Work\\134", 0)
                 + line("0:52", "/mnt/My\\040Work\\134", 1000));
-    assertThat(table.all()).containsExactly(new Mounted(Path.of("/mnt/My Work\\"), "0:52", 1000));
+    assertThat(table.all())
+        .containsExactly(new ActiveMount(Path.of("/mnt/My Work\\"), "0:52", 1000));
   }
 
   @Test
@@ -28,7 +29,7 @@ final class MountTableTest {
     Path mount = Files.createDirectories(folder.toRealPath().resolve("real/mount"));
     Files.createSymbolicLink(folder.resolve("link"), Path.of("real/mount"));
     Files.createSymbolicLink(mount.resolve("out"), Path.of(".."));
-    MountTable table = new MountTable(line("0:51", mount.toString(), 0));
+    ActiveMounts table = new ActiveMounts(line("0:51", mount.toString(), 0));
 
     assertThat(table.at(folder.resolve("link/")).folder()).isEqualTo(mount);
     assertThat(table.at(folder.resolve("link/../mount/.")).folder()).isEqualTo(mount);
@@ -41,7 +42,7 @@ final class MountTableTest {
   @Test
   void givesUpOnALoopOfLinks() throws IOException {
     Path loop = Files.createSymbolicLink(folder.resolve("loop"), Path.of("loop"));
-    assertThatThrownBy(() -> new MountTable("").at(loop)).hasMessageContaining("symbolic links");
+    assertThatThrownBy(() -> new ActiveMounts("").at(loop)).hasMessageContaining("symbolic links");
   }
 
   private static String line(String device, String folder, int owner) {
