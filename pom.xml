@@ -14,6 +14,7 @@
     <module>model-server</module>
     <module>fuse-mount</module>
     <module>tools</module>
+    <module>end-to-end</module>
   </modules>
 
   <properties>
@@ -51,6 +52,11 @@
         <version>${project.version}</version>
       </dependency>
       <dependency>
+        <groupId>leasefs</groupId>
+        <artifactId>leasefs-tools</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
         <groupId>com.hierynomus</groupId>
         <artifactId>smbj</artifactId>
         <version>0.14.0</version>
@@ -59,6 +65,16 @@
         <groupId>com.github.serceman</groupId>
         <artifactId>jnr-fuse</artifactId>
         <version>0.5.8</version>
+      </dependency>
+      <dependency>
+        <groupId>com.github.jnr</groupId>
+        <artifactId>jnr-ffi</artifactId>
+        <version>2.2.16</version>
+      </dependency>
+      <dependency>
+        <groupId>com.github.jnr</groupId>
+        <artifactId>jffi</artifactId>
+        <version>1.3.13</version>
       </dependency>
       <dependency>
         <groupId>com.github.ben-manes.caffeine</groupId>
@@ -130,6 +146,24 @@
         <plugin>
           <artifactId>maven-failsafe-plugin</artifactId>
           <version>3.5.4</version>
+          <configuration>
+            <!-- These tests mostly wait, so two classes run at a time. -->
+            <forkCount>2</forkCount>
+            <systemPropertyVariables>
+              <leasefs.launcher>${project.parent.basedir}/leasefs</leasefs.launcher>
+            </systemPropertyVariables>
+            <environmentVariables>
+              <LEASEFS_NO_BUILD>1</LEASEFS_NO_BUILD>
+            </environmentVariables>
+          </configuration>
+          <executions>
+            <execution>
+              <goals>
+                <goal>integration-test</goal>
+                <goal>verify</goal>
+              </goals>
+            </execution>
+          </executions>
         </plugin>
         <plugin>
           <artifactId>maven-compiler-plugin</artifactId>

@@ -11,6 +11,10 @@
   <dependencies>
     <dependency>
       <groupId>leasefs</groupId>
+      <artifactId>leasefs-redirector</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>leasefs</groupId>
       <artifactId>leasefs-fuse-mount</artifactId>
     </dependency>
     <dependency>
@@ -20,6 +24,10 @@
     <dependency>
       <groupId>info.picocli</groupId>
       <artifactId>picocli</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>org.slf4j</groupId>
+      <artifactId>slf4j-api</artifactId>
     </dependency>
     <dependency>
       <groupId>org.slf4j</groupId>
@@ -73,24 +81,6 @@
       </plugin>
       <plugin>
         <artifactId>maven-failsafe-plugin</artifactId>
-        <configuration>
-          <!-- These tests mostly wait, so two classes run at a time. -->
-          <forkCount>2</forkCount>
-          <systemPropertyVariables>
-            <leasefs.launcher>${project.parent.basedir}/leasefs</leasefs.launcher>
-          </systemPropertyVariables>
-          <environmentVariables>
-            <LEASEFS_NO_BUILD>1</LEASEFS_NO_BUILD>
-          </environmentVariables>
-        </configuration>
-        <executions>
-          <execution>
-            <goals>
-              <goal>integration-test</goal>
-              <goal>verify</goal>
-            </goals>
-          </execution>
-        </executions>
       </plugin>
     </plugins>
   </build>

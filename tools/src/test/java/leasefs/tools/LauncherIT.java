@@ -48,6 +48,12 @@ final class LauncherIT {
   }
 
   @Test
+  void aModuleThatTheCommandLacksCausesNoBuild() {
+    shell("./leasefs --version; mkdir -p simulator/src/main; ./leasefs --version").output();
+    assertThat(checkout.resolve("runs")).hasContent("run");
+  }
+
+  @Test
   void aFailedBuildShowsWhy() {
     Program.Result result = shell("touch broken; ./leasefs --version").run();
     assertThat(result)
