@@ -5,7 +5,9 @@ import static leasefs.fuse.Native.MEMORY;
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import java.util.Collection;
 import java.util.HashMap;
+import java.util.LinkedHashSet;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import leasefs.redirector.Errno;
 import leasefs.redirector.Node;
@@ -17,6 +19,9 @@ final class Inodes {
   /** {@code struct fuse_forget_data}: an id and a count. */
   private static final int FORGET_SIZE = 2 * Native.WORD;
 
+  /** An empty name matters only until the reports of its removal have come, within moments. */
+  private static final int MAX_EMPTY = 4096;
+
   private final Inode root;
 
   /** Changed under this object's lock. */
@@ -24,6 +29,10 @@ final class Inodes {
 
   @GuardedBy("this")
   private final Map<Dentry, Inode> folders = new HashMap<>();
+
+  /** The names that were last shown as missing or removed, oldest first. */
+  @GuardedBy("this")
+  private final Set<Dentry> empty = new LinkedHashSet<>();
 
   Inodes(Node root) {
     this.root = new Inode(root);
@@ -60,27 +69,37 @@ final class Inodes {
       byId.put(node.id(), inode);
     }
     inode.lookups++;
-    if (node.kind() == Node.Kind.FOLDER) {
-      move(inode, new Dentry(folder.id(), name));
-    } else {
-      vacate(folder, name);
-    }
+    Dentry dentry = new Dentry(folder.id(), name);
+    fill(dentry, node.kind() == Node.Kind.FOLDER ? inode : null);
     return inode;
   }
 
-  /** Notes that the kernel has no folder under a name. */
-  synchronized void vacate(Node folder, String name) {
-    Inode former = folders.get(new Dentry(folder.id(), name));
-    if (former != null) {
-      move(former, null);
+  /** Notes that the kernel is about to hear that a name stands for nothing. */
+  synchronized void emptied(Dentry dentry) {
+    fill(dentry, null);
+    empty.add(dentry);
+    if (empty.size() > MAX_EMPTY) {
+      empty.remove(empty.iterator().next());
     }
   }
 
-  synchronized void renamed(Dentry from, Dentry to) {
-    Inode folder = folders.get(from);
-    if (folder != null) {
-      move(folder, to);
+  /** Whether the kernel is known to have no node under a name. */
+  synchronized boolean isEmpty(Dentry dentry) {
+    return empty.contains(dentry);
+  }
+
+  /** Takes a name from a folder, and tells whether the kernel still had it there. */
+  synchronized boolean vacate(Dentry dentry, Inode folder) {
+    boolean there = folder.equals(folders.get(dentry));
+    if (there) {
+      move(folder, null);
     }
+    return there;
+  }
+
+  synchronized void renamed(Dentry from, Dentry to) {
+    fill(to, folders.get(from));
+    emptied(from);
   }
 
   /** The folder that the kernel was last given under this name. */
@@ -116,6 +135,19 @@ final class Inodes {
     if (inode.lookups <= 0) {
       byId.remove(id);
       move(inode, null);
+    }
+  }
+
+  /** Gives a name to a folder, or with null to anything else. */
+  @GuardedBy("this")
+  private void fill(Dentry dentry, @Nullable Inode folder) {
+    empty.remove(dentry);
+    Inode former = folders.get(dentry);
+    if (former != null) {
+      move(former, null);
+    }
+    if (folder != null) {
+      move(folder, dentry);
     }
   }
 

@@ -75,12 +75,18 @@ final class NameCalls {
 
   /** (folder, name) */
   void unlink(FuseRequest request) throws ShareException {
-    share.unlink(inodes.node(request, 1), request.name(2));
+    Node folder = inodes.node(request, 1);
+    String name = request.name(2);
+    share.unlink(folder, name);
+    inodes.emptied(new Dentry(folder.id(), name));
   }
 
   /** (folder, name) */
   void rmdir(FuseRequest request) throws ShareException {
-    share.removeFolder(inodes.node(request, 1), request.name(2));
+    Node folder = inodes.node(request, 1);
+    String name = request.name(2);
+    share.removeFolder(folder, name);
+    inodes.emptied(new Dentry(folder.id(), name));
   }
 
   /** (folder, name, new folder, new name, flags) */

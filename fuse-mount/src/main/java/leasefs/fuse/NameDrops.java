@@ -17,6 +17,11 @@ import leasefs.redirector.ShareException;
 /**
  * Makes the kernel forget names. A notice waits for the lookups under way in its folder, which is
  * why it always wins over them, and why each folder has a queue of its own.
+ *
+ * <p>A notice hits whatever has the name when it lands, and if that is a folder, getcwd fails for
+ * every program inside it. So what the kernel has under a name is judged only after the calls under
+ * way have ended. A folder is dropped only once it is gone, and an empty name, which a mkdir may
+ * take at any moment, is only expired.
  */
 final class NameDrops {
   /** How many folders may be blocked before others wait. */
@@ -60,24 +65,35 @@ final class NameDrops {
   private void drain(Node folder) {
     for (List<String> names = take(folder); !names.isEmpty(); names = take(folder)) {
       notifier.dropPages(folder);
-      for (String name : names) {
-        Inode subfolder = inodes.folderAt(new Dentry(folder.id(), name));
-        if (subfolder == null) {
-          notifier.dropName(folder, name);
-        } else {
-          threads.execute(() -> dropIfGone(folder, name, subfolder.node));
-        }
-      }
+      notifier.awaitCalls(folder);
+      names.forEach(name -> drop(folder, name));
       // A listing that was on its way during the first drop has arrived by now.
       notifier.dropPages(folder);
     }
   }
 
-  /** Dropping a folder's name makes getcwd fail for every program inside it, so first make sure. */
-  private void dropIfGone(Node folder, String name, Node subfolder) {
-    if (!stillNames(folder, name, subfolder)) {
-      inodes.vacate(folder, name);
+  private void drop(Node folder, String name) {
+    Dentry dentry = new Dentry(folder.id(), name);
+    Inode subfolder = inodes.folderAt(dentry);
+    if (subfolder != null) {
+      threads.execute(() -> dropIfGone(folder, name, subfolder));
+    } else if (inodes.isEmpty(dentry)) {
+      notifier.expireName(folder, name);
+    } else {
       notifier.dropName(folder, name);
+    }
+  }
+
+  private void dropIfGone(Node folder, String name, Inode subfolder) {
+    if (stillNames(folder, name, subfolder.node)) {
+      return;
+    }
+    notifier.awaitCalls(folder);
+    if (inodes.vacate(new Dentry(folder.id(), name), subfolder)) {
+      notifier.dropName(folder, name);
+    } else {
+      // The name has passed on meanwhile, and the answer says nothing of its new owner.
+      add(folder, name);
     }
   }
 

@@ -14,7 +14,15 @@ import leasefs.redirector.Node;
 final class Notifier {
   private static final long ATTRIBUTES_ONLY = -1;
 
+  private static final int NOTIFY_INVAL_ENTRY = 3;
   private static final int NOTIFY_STORE = 4;
+  private static final int EXPIRE_ONLY = 1;
+
+  /** No file can have this name. */
+  private static final String NO_NAME = "/";
+
+  /** {@code struct fuse_out_header} and {@code struct fuse_notify_inval_entry_out}. */
+  private static final int INVAL_ENTRY_SIZE = 16 + 16;
 
   /** {@code struct fuse_out_header} and {@code struct fuse_notify_store_out}. */
   private static final int STORE_SIZE = 16 + 24;
@@ -51,6 +59,31 @@ final class Notifier {
     byte[] bytes = name.getBytes(UTF_8);
     try (Native.Text text = Native.Text.of(bytes)) {
       send(LibFuse.NOTIFY_INVAL_ENTRY, folder, text.address(), bytes.length);
+    }
+  }
+
+  /** Waits for the calls that hold the folder's lock in the kernel, and drops nothing. */
+  void awaitCalls(Node folder) {
+    dropName(folder, NO_NAME);
+  }
+
+  /**
+   * Like {@link #dropName}, but the kernel keeps the name until a lookup says otherwise. Before
+   * Linux 6.2 it drops the name.
+   */
+  void expireName(Node folder, String name) {
+    if (!begin()) {
+      return;
+    }
+    try {
+      byte[] bytes = name.getBytes(UTF_8);
+      int size = INVAL_ENTRY_SIZE + bytes.length + 1;
+      ByteBuffer notice = ByteBuffer.allocate(size).order(ByteOrder.nativeOrder());
+      notice.putInt(size).putInt(NOTIFY_INVAL_ENTRY).putLong(0);
+      notice.putLong(folder.id()).putInt(bytes.length).putInt(EXPIRE_ONLY).put(bytes);
+      LibC.write(session.descriptor(), notice, 0);
+    } finally {
+      end();
     }
   }
 

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.lang.ref.WeakReference;
 import java.util.SplittableRandom;
+import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.locks.LockSupport;
 import java.util.stream.IntStream;
 import leasefs.fixtures.Eventually;
@@ -78,6 +79,32 @@ final class NameCacheTest extends MountedShare {
     share.edit(share.root).remove("sub");
     share.announce(share.root, "sub");
     Eventually.passes(() -> python.expect("os.getcwd()", "ENOENT"));
+  }
+
+  @Test
+  void aDropThatIsMeantForARemovedFolderSparesItsSuccessor() {
+    python.ask("os.mkdir('sub')");
+    share.edit(share.root).remove("sub");
+    CountDownLatch answer = script.hold("lookup sub");
+    share.announce(share.root, "sub");
+    script.awaitStep("lookup sub");
+    share.add(share.root, "sub", Node.Kind.FOLDER);
+    python.expect("os.rmdir('sub'); os.mkdir('sub'); os.chdir('sub')", "None");
+    int lookups = script.count("lookup sub");
+    answer.countDown();
+    Eventually.until("the successor is checked", () -> script.count("lookup sub") > lookups);
+    python.expect("os.getcwd()", folder + "/sub");
+  }
+
+  @Test
+  void aDropThatWaitsForAMkdirSparesTheNewFolder() {
+    for (int round = 0; round < 50; round++) {
+      String name = "sub" + round;
+      script.once("lookup " + name, () -> share.announce(share.root, name));
+      python.ask("os.mkdir('%s'); os.chdir('%s')".formatted(name, name));
+      python.expect("{os.getcwd() for _ in range(1000)}", "{'" + folder + "/" + name + "'}");
+      python.ask("os.chdir('..')");
+    }
   }
 
   @Test
