@@ -51,7 +51,10 @@ final class AttributeCalls {
     long version = inode.node.version();
     Attributes attributes;
     try {
-      attributes = share.attributes(inode.node);
+      attributes =
+          request.word(2) == 0
+              ? mounted.retries().attributes(request.pid(), inode.node)
+              : share.attributes(inode.node);
     } catch (ShareException e) {
       if (request.word(2) != 0) {
         // The read that this precedes fails with our reply, so it must hear of a lost lock here.
@@ -111,7 +114,7 @@ final class AttributeCalls {
     if (node.kind() != Node.Kind.FILE || !has(mask, LibC.MAY_WRITE | LibC.MAY_EXECUTE)) {
       return;
     }
-    Attributes attributes = share.attributes(node);
+    Attributes attributes = mounted.retries().attributes(request.pid(), node);
     if ((has(mask, LibC.MAY_WRITE) && attributes.readOnly())
         || (has(mask, LibC.MAY_EXECUTE)
             && !has(stat.permissions(node, attributes), Stat.EXECUTE_BITS))) {

@@ -38,7 +38,15 @@ public final class FuseMount {
     notifier = new Notifier(session);
     cache = new KernelCache(share, inodes, notifier);
     MountContext mounted =
-        new MountContext(share, options, session, inodes, notifier, cache, mapsUncached);
+        new MountContext(
+            share,
+            options,
+            session,
+            inodes,
+            notifier,
+            cache,
+            new StaleRetries(share, options),
+            mapsUncached);
     workers = new FuseWorkers(session, new Callbacks(mounted), ended::countDown);
     if (device != null) {
       MountTable.raiseReadAhead(device);

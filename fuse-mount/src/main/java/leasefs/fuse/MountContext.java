@@ -14,4 +14,5 @@ record MountContext(
     Inodes inodes,
     Notifier notifier,
     KernelCache cache,
+    StaleRetries retries,
     boolean mapsUncached) {}

@@ -15,18 +15,20 @@ final class NameCalls {
   private final Share share;
   private final Inodes inodes;
   private final Entries entries;
+  private final StaleRetries retries;
 
   NameCalls(MountContext mounted, Entries entries) {
     this.share = mounted.share();
     this.inodes = mounted.inodes();
     this.entries = entries;
+    this.retries = mounted.retries();
   }
 
   /** (folder, name) */
   void lookup(FuseRequest request) throws ShareException {
     Node folder = inodes.node(request, 1);
     String name = request.name(2);
-    entries.reply(request, folder, name, share.lookup(folder, name));
+    entries.reply(request, folder, name, retries.lookup(request.pid(), folder, name));
   }
 
   /** (folder, name, mode, device) */

@@ -26,7 +26,7 @@ final class OpenCalls {
     Inode inode = mounted.inodes().get(request, 1);
     FuseFileInfo info = request.info(2);
     OpenMode mode = info.mode();
-    OpenFile file = mounted.share().open(inode.node, mode);
+    OpenFile file = mounted.retries().open(request.pid(), inode.node, mode);
     Attributes attributes = file.file().attributes();
     if (!register(info, inode, file, attributes.generation())) {
       // The reply to an open has no attributes, and mmap and sendfile never ask for the size.

@@ -130,6 +130,7 @@ final class MemoryFile implements OpenFile {
 
   @Override
   public void close() {
+    share.openFiles.decrementAndGet();
     share.locks.closed(this);
     Unchecked.run(() -> share.script.called("close"));
   }

@@ -28,6 +28,8 @@ final class MemoryNode implements Node {
   long listing = 1;
 
   /** 0 while the node has no read right. */
+  volatile boolean gone;
+
   volatile long generation = 1;
 
   private final long id;

@@ -7,6 +7,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.concurrent.atomic.AtomicInteger;
 import leasefs.redirector.Attributes;
 import leasefs.redirector.CacheListener;
 import leasefs.redirector.Changes;
@@ -27,6 +28,7 @@ final class MemoryShare implements Share {
   final Script script = new Script();
   final MemoryNode root = new MemoryNode(1, Node.Kind.FOLDER, "");
   final MemoryLocks locks = new MemoryLocks();
+  final AtomicInteger openFiles = new AtomicInteger();
   private final Trace trace = new Trace();
   private long lastId = 1;
   volatile CacheListener listener = CacheListener.NONE;
@@ -44,6 +46,14 @@ final class MemoryShare implements Share {
     MemoryNode file = add(root, name, Node.Kind.FILE);
     file.fill(text);
     return file;
+  }
+
+  /** Saves by rename, as another client whose report has yet to arrive. */
+  synchronized void replace(String name, String text) {
+    MemoryNode old = root.children.get(name);
+    old.gone = true;
+    old.version.incrementAndGet();
+    file(name, text);
   }
 
   synchronized Map<String, MemoryNode> edit(Node folder) {
@@ -111,6 +121,7 @@ final class MemoryShare implements Share {
       attributes = ((MemoryNode) node).attributes();
     }
     script.called("attributes /" + node.path());
+    require(!((MemoryNode) node).gone, Errno.ESTALE);
     return attributes;
   }
 
@@ -127,9 +138,11 @@ final class MemoryShare implements Share {
   @Override
   public OpenFile open(Node file, OpenMode mode) throws ShareException {
     script.called("open");
+    require(!((MemoryNode) file).gone, Errno.ESTALE);
     if (mode.truncate()) {
       change(file, new Changes(0L, null, null, null));
     }
+    openFiles.incrementAndGet();
     return new MemoryFile(this, (MemoryNode) file);
   }
 
