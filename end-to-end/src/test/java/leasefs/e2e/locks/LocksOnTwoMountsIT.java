@@ -2,6 +2,7 @@ package leasefs.e2e.locks;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.nio.file.Files;
 import java.nio.file.Path;
 import leasefs.e2e.OnShare;
 import leasefs.e2e.Python;
@@ -46,6 +47,7 @@ class LocksOnTwoMountsIT extends OnShare implements LockChecks {
 
   @Test
   void aConsumerThatOpensAfterTheProducersCloseReadsTheNewBytes() {
+    putAndAwait("file");
     python(
         """
         ends = ['file', '%s/file']
@@ -85,10 +87,11 @@ class LocksOnTwoMountsIT extends OnShare implements LockChecks {
 
   @Test
   void aFileThatTheOtherMountHasParkedCanBeRenamedAndRemoved() {
+    putAndAwait("a");
+    putAndAwait("b");
     python(
         """
-        for name in 'ab':
-            put(name, 'text'); same(get('%s/' + name), 'text')
+        for name in 'ab': same(get('%s/' + name), 'text')
         os.rename('a', 'c'); os.unlink('b'); put('b', 'new')
         same((get('b'), get('c')), ('new', 'text'))
         """
@@ -96,13 +99,16 @@ class LocksOnTwoMountsIT extends OnShare implements LockChecks {
   }
 
   @Test
-  void aReaderAlwaysFindsAWholeFileWhileTheOtherMountSavesByRename() {
+  void readersAlwaysFindAWholeFileWhileTheOtherMountSavesByRename() {
     withTwo(
         (a, b) -> {
           b.start(
               """
-              os.close(f); text = ''
-              while text != '0000000150': text = get('file'); same(len(text), 10)
+              from concurrent.futures import ThreadPoolExecutor
+              def follow(_):
+                  text = ''
+                  while text != '0000000150': text = get('file'); same(len(text), 10)
+              os.close(f); list(ThreadPoolExecutor(3).map(follow, range(3)))
               """);
           a.run(
               """
@@ -123,5 +129,11 @@ class LocksOnTwoMountsIT extends OnShare implements LockChecks {
           String won = b.run(race) + " + " + a.result();
           a.run("same(sorted(" + won + "), list(range(60)))");
         });
+  }
+
+  /** A new name reaches the other mount a round trip later, and may be missing until then. */
+  private void putAndAwait(String name) {
+    python("put('" + name + "', 'text')");
+    Eventually.until("the other mount shows " + name, () -> Files.exists(there().resolve(name)));
   }
 }
