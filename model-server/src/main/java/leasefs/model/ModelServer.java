@@ -25,11 +25,17 @@ public final class ModelServer {
       boolean disconnected,
       int locks) {}
 
+  private final ServerRuntime runtime;
+  private final SmbRouter router;
+
   /** The observer may look at the disk and the opens, but must change nothing. */
-  public ModelServer(ServerProfile profile, ServerHost host, Consumer<ServerEvent> observer) {}
+  public ModelServer(ServerProfile profile, ServerHost host, Consumer<ServerEvent> observer) {
+ runtime = new ServerRuntime(profile, host, observer);
+ router = new SmbRouter(runtime);
+}
 
   public ServerConnection accept(ServerConnection.Peer peer) {
-    throw new UnsupportedOperationException();
+    return router.accept(peer);
   }
 
   /**
@@ -40,15 +46,21 @@ public final class ModelServer {
    *     return to their last FLUSH, while names stay as they are
    */
   public void crash(boolean losesUnflushed) {
-    throw new UnsupportedOperationException();
+    runtime.run(() -> router.crash(losesUnflushed));
   }
 
   public ServerDisk disk() {
-    throw new UnsupportedOperationException();
+    return router.disk;
   }
 
   /** What is still open, oldest first. */
   public List<HeldOpen> opens() {
-    throw new UnsupportedOperationException();
+    return router.opens.all().stream().map(ModelServer::describe).toList();
+  }
+
+  private static HeldOpen describe(SmbOpen open) {
+    return new HeldOpen(open.connection(), open.file.serial, open.id, open.name.path(), CachingGrant.letters(open.caching()),
+      open.grant != null && open.grant.pending != null, open.isDisconnected(),
+      (int) open.file.locks.stream().filter(lock -> lock.owner() == open).count());
   }
 }

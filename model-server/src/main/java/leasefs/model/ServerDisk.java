@@ -40,7 +40,10 @@ public interface ServerDisk {
   /** From now on, a client's request that would raise {@link #used} above this gets DISK_FULL. */
   void setCapacity(long bytes);
 
-  void createFolder(String path);
+  /** The next FLUSH gets DISK_FULL, and flushes nothing. */
+ void failNextFlush();
+
+ void createFolder(String path);
 
   /** Writes into a file, which it creates if need be. */
   void write(String path, long offset, byte[] data);

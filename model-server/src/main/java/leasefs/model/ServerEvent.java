@@ -19,7 +19,11 @@ public sealed interface ServerEvent {
   /** A request got its final status. */
   record Served(int connection, long serial, String command, int status) implements ServerEvent {}
 
-  record HandleOpened(int connection, long serial, long handle, String path, String caching)
+  /** The client sent what no correct one does. The server refuses it, or ends the connection. */
+  record ProtocolViolated(int connection, long serial, String what) implements ServerEvent {}
+
+  /** {@code reads} and {@code writes} are its access to the file's data. */
+  record HandleOpened(int connection, long serial, long handle, String path, String caching, boolean reads, boolean writes)
       implements ServerEvent {}
 
   /** For any cause: a CLOSE, the end of the session, a timeout or a crash. */
@@ -37,7 +41,7 @@ public sealed interface ServerEvent {
   record DataWritten(int connection, long serial, long offset, ByteBuffer data)
       implements ServerEvent {}
 
-  /** A new end of file, or an overwriting open. A write that extends the file tells no size. */
+  /** An end of file was set, even to what it was, or an open overwrote. Never for a write. */
   record SizeSet(int connection, long serial, long size) implements ServerEvent {}
 
   /** Times, attributes or extended attributes. */
@@ -47,6 +51,9 @@ public sealed interface ServerEvent {
 
   /** A crash put the file's content back to what was last flushed. */
   record DataReverted(int connection, long serial) implements ServerEvent {}
+
+  /** By a disposition or by an open that deletes on close. {@link NameRemoved} may follow. */
+  record DeleteRequested(int connection, long serial, String path) implements ServerEvent {}
 
   record NameLinked(int connection, long serial, String path) implements ServerEvent {}
 

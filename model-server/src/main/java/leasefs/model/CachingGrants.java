@@ -1,0 +1,113 @@
+package leasefs.model;
+
+import org.jspecify.annotations.Nullable;
+
+/** What a new open breaks and what it is granted, [MS-FSA] 2.1.4.12 and 2.1.5.17. */
+final class CachingGrants {
+  private final ServerRuntime runtime;
+  private final OpenTable opens;
+  private final CachingBreaks breaks;
+
+  CachingGrants(ServerRuntime runtime, OpenTable opens, CachingBreaks breaks) {
+    this.runtime = runtime;
+    this.opens = opens;
+    this.breaks = breaks;
+  }
+
+  /** The lease that the request's key names already. A key serves one file, [MS-SMB2] 3.3.5.9.8. */
+  @Nullable CachingGrant existing(SmbPart part, CreateRequest request, @Nullable StoredName name) {
+    CreateRequest.LeaseAsked asked = request.lease;
+    CachingGrant lease = asked == null ? null : opens.lease(part.channel.clientGuid, asked.key());
+    SmbStatus.INVALID_PARAMETER.when(
+        lease != null && (name == null || lease.opens.get(0).name != name));
+    return lease;
+  }
+
+  /** Breaks what is in the way of an open, and tells whether the open must wait for an answer. */
+  boolean makeWay(
+      SmbPart part,
+      CreateRequest request,
+      StoredFile file,
+      @Nullable CachingGrant own,
+      boolean sharingConflict) {
+    if (SmbOpen.isAttributesOnly(request.accessAtOpen())) {
+      return false;
+    }
+    int awaited = sharingConflict ? CachingGrant.HANDLE : CachingGrant.WRITE;
+    int allowed = request.overwrites() ? 0 : ~awaited;
+    boolean waits = false;
+    for (CachingGrant grant : CachingGrant.on(file)) {
+      if (grant != own) {
+        boolean wasBreaking = grant.pending != null;
+        boolean inTheWay = grant.has(~allowed);
+        boolean holdsUp = grant.has(awaited) || (wasBreaking && (!inTheWay || part.hasWaited()));
+        breaks.reduce(grant, allowed);
+        waits |= holdsUp && grant.pending != null;
+      }
+    }
+    return waits;
+  }
+
+  /** The grant for an open that is about to join those of the file, or null for none. */
+  @Nullable CachingGrant grant(
+      SmbPart part, CreateRequest request, StoredFile file, @Nullable CachingGrant own) {
+    CreateRequest.LeaseAsked asked = request.lease;
+    if (asked == null) {
+      return oplock(part, request, file);
+    }
+    if (!runtime.has(file.folder ? ServerSwitch.DIRECTORY_LEASES : ServerSwitch.LEASES)
+        || (file.folder && !asked.hasEpoch())) {
+      return null;
+    }
+    int wanted = (asked.state() & CachingGrant.READ) == 0 ? 0 : asked.state() & CachingGrant.ALL;
+    wanted &= file.folder ? ~CachingGrant.WRITE : CachingGrant.ALL;
+    int possible = wanted & possible(file, own);
+    for (CachingGrant other : CachingGrant.on(file)) {
+      possible &= !other.isLease() && other.state != 0 ? ~CachingGrant.HANDLE : CachingGrant.ALL;
+    }
+    if (own == null) {
+      CachingGrant lease =
+          new CachingGrant(file, part.channel.clientGuid, asked.key(), asked.hasEpoch());
+      lease.state = possible;
+      lease.epoch = asked.epoch() + 1;
+      return lease;
+    }
+    if (possible == wanted && !own.has(~wanted) && own.state != wanted && own.pending == null) {
+      own.state = wanted;
+      own.epoch++;
+    }
+    return own;
+  }
+
+  private @Nullable CachingGrant oplock(SmbPart part, CreateRequest request, StoredFile file) {
+    int possible = CachingGrant.stateOf(request.oplockLevel) & possible(file, null);
+    int state = CachingGrant.stateOf(CachingGrant.levelOf(possible));
+    if (state == 0
+        || file.folder
+        || !runtime.has(ServerSwitch.OPLOCKS)
+        || (SmbOpen.isAttributesOnly(request.accessAtOpen()) && !file.opens.isEmpty())
+        || CachingGrant.on(file).stream().anyMatch(other -> other.has(CachingGrant.HANDLE))) {
+      return null;
+    }
+    CachingGrant oplock = new CachingGrant(file, part.channel.clientGuid, null, false);
+    oplock.state = state;
+    return oplock;
+  }
+
+  /** What the file's other opens and its locks leave room for. */
+  private static int possible(StoredFile file, @Nullable CachingGrant own) {
+    int possible = file.locks.isEmpty() ? CachingGrant.ALL : ~CachingGrant.READ;
+    for (SmbOpen other : file.opens) {
+      if (own != null && other.grant == own) {
+        continue;
+      }
+      if ((other.caching() & CachingGrant.WRITE) != 0) {
+        return 0;
+      }
+      if (other.grant != null || !SmbOpen.isAttributesOnly(other.access)) {
+        possible &= ~CachingGrant.WRITE;
+      }
+    }
+    return possible;
+  }
+}

@@ -1,0 +1,124 @@
+package leasefs.model;
+
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** Deleting, renaming and linking through an open, [MS-FSA] 2.1.5.15. */
+final class NameChanges {
+  private final ServerRuntime runtime;
+  private final OpenTable opens;
+  private final ObjectStore store;
+  private final CachingBreaks breaks;
+  private final ChangeNotices notices;
+
+  NameChanges(
+      ServerRuntime runtime,
+      OpenTable opens,
+      ObjectStore store,
+      CachingBreaks breaks,
+      ChangeNotices notices) {
+    this.runtime = runtime;
+    this.opens = opens;
+    this.store = store;
+    this.breaks = breaks;
+    this.notices = notices;
+  }
+
+  /** False if it must wait for a break. */
+  boolean setDeletePending(SmbOpen open, boolean pending) {
+    open.require(SmbOpen.DELETE);
+    if (pending) {
+      SmbStatus.CANNOT_DELETE.when(open.file.isReadOnly());
+      SmbStatus.ACCESS_DENIED.when(open.name.parent == null);
+      SmbStatus.DIRECTORY_NOT_EMPTY.when(!open.file.entries.isEmpty());
+      if (breaksHandles() && breaks.breakHandles(open.file, open.grant)) {
+        return false; }
+ runtime.tell(new ServerEvent.DeleteRequested(open.connection(), open.file.serial, open.name.path())); } open.name.deletePending = pending;
+    return true;
+  }
+
+  /** False if it must wait for a break. */
+  boolean rename(SmbOpen open, boolean replaces, String path) {
+    open.require(SmbOpen.DELETE);
+    StoredName name = open.name;
+    ObjectStore.Slot slot = store.slot(path);
+    SmbStatus.ACCESS_DENIED.when(name.parent == null);
+    SmbStatus.OBJECT_NAME_INVALID.when(path.isEmpty());
+    if (mustWait(open, inTheWay(name, replaces ? other(slot, name) : null))) {
+      return false;
+    }
+    StoredName target = other(slot, name);
+    SmbStatus.OBJECT_NAME_COLLISION.when(target != null && !replaces);
+    SmbStatus.ACCESS_DENIED.when(
+        inTheWay(name, target).stream().anyMatch(other -> isHeeded(other, open)));
+    SmbStatus.OBJECT_NAME_NOT_FOUND.when(!open.hasTruePath());
+    SmbStatus.INVALID_PARAMETER.when(slot.folder() == name || slot.folder().isBelow(name));
+    if (slot.folder() == name.parent && slot.name().equals(name.name)) {
+      return true;
+    }
+    if (target != null) {
+      checkReplaceable(name, target);
+      store.remove(open.connection(), target);
+    }
+    StoredName old = new StoredName(name.file, name.parent, name.name);
+    store.move(open.connection(), name, slot);
+    for (SmbOpen other : name.file.opens) {
+      other.path = other.name == name ? name.path() : other.path;
+    }
+    notices.moved(old, name, open);
+    return true;
+  }
+
+  void link(SmbOpen open, String path) {
+    SmbStatus.FILE_IS_A_DIRECTORY.when(open.file.folder);
+    ObjectStore.Slot slot = store.slot(path);
+    SmbStatus.OBJECT_NAME_NOT_FOUND.when(!open.hasTruePath());
+    SmbStatus.OBJECT_NAME_COLLISION.when(slot.occupant() != null);
+    notices.linked(store.link(open.connection(), open.file, slot), open);
+  }
+
+  private void checkReplaceable(StoredName name, StoredName target) {
+    if (runtime.has(ServerSwitch.POSIX_RENAME)) {
+      SmbStatus.FILE_IS_A_DIRECTORY.when(target.file.folder && !name.file.folder);
+      SmbStatus.NOT_A_DIRECTORY.when(name.file.folder && !target.file.folder);
+      SmbStatus.DIRECTORY_NOT_EMPTY.when(!target.file.entries.isEmpty());
+    } else {
+      SmbStatus.ACCESS_DENIED.when(target.file.folder || target.file.isReadOnly());
+    }
+  }
+
+  /** Every server breaks the file's own leases for a renamer that holds a lease itself. */
+  private boolean mustWait(SmbOpen open, List<SmbOpen> inTheWay) {
+    boolean leased = open.grant != null && open.grant.isLease();
+    boolean waits = (leased || breaksHandles()) && breaks.breakHandles(open.file, open.grant);
+    if (breaksHandles()) {
+      for (SmbOpen other : inTheWay) {
+        waits |= breaks.breakHandles(other.file, open.grant);
+      }
+    }
+    return waits;
+  }
+
+  /** The opens of the file to be replaced, and those below the folder to be renamed. */
+  private List<SmbOpen> inTheWay(StoredName name, @Nullable StoredName target) {
+    List<SmbOpen> found = new ArrayList<>(target == null ? List.of() : target.file.opens);
+    if (name.file.folder) {
+      opens.all().stream().filter(open -> open.name.isBelow(name)).forEach(found::add);
+    }
+    return found;
+  }
+
+  private boolean isHeeded(SmbOpen other, SmbOpen renamer) {
+    return !runtime.has(ServerSwitch.POSIX_RENAME)
+        || (!other.isDisconnected() && other.channel.clientGuid.equals(renamer.channel.clientGuid));
+  }
+
+  private static @Nullable StoredName other(ObjectStore.Slot slot, StoredName name) {
+    return slot.occupant() == name ? null : slot.occupant();
+  }
+
+  private boolean breaksHandles() {
+    return runtime.has(ServerSwitch.NAMING_BREAKS_HANDLE_CACHING);
+  }
+}

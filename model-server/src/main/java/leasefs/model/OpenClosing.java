@@ -1,0 +1,81 @@
+package leasefs.model;
+
+/** CLOSE, and every other end of an open, [MS-SMB2] 3.3.5.10 and [MS-FSA] 2.1.5.5. */
+final class OpenClosing {
+  private static final int POSTQUERY_ATTRIB = 0x01;
+
+  private final ServerRuntime runtime;
+  private final OpenTable opens;
+  private final ObjectStore store;
+  private final ChangeNotices notices;
+  private final WriteTimes times;
+  private final LockCommand locks;
+  private final FileFacts facts;
+
+  OpenClosing(
+      ServerRuntime runtime,
+      OpenTable opens,
+      ObjectStore store,
+      ChangeNotices notices,
+      WriteTimes times,
+      LockCommand locks,
+      FileFacts facts) {
+    this.runtime = runtime;
+    this.opens = opens;
+    this.store = store;
+    this.notices = notices;
+    this.times = times;
+    this.locks = locks;
+    this.facts = facts;
+  }
+
+  SmbAnswer serve(SmbPart part) {
+    FieldReader in = part.body();
+    boolean asks = (in.u16() & POSTQUERY_ATTRIB) != 0;
+    SmbOpen open = opens.named(part, in.skip(/* Reserved */ 4));
+    close(open);
+    boolean tells = asks && open.hasTruePath();
+    FieldWriter out = new FieldWriter().u16(60).u16(tells ? POSTQUERY_ATTRIB : 0);
+    out.i32(/* Reserved */ 0);
+    return SmbAnswer.success(
+        tells ? facts.summaryOnDisk(out, open.name) : out.zeros(FileFacts.SUMMARY_SIZE));
+  }
+
+  void close(SmbOpen open) {
+    if (open.closed) {
+      return;
+    }
+    StoredName name = open.name;
+    boolean deletes = name.deletePending || (open.deleteOnClose && name.file.entries.isEmpty());
+    if (!deletes) {
+      times.finish(open);
+    }
+    forget(open);
+    if (isOpen(name)) {
+      name.deletePending = deletes;
+    } else if (deletes && open.hasTruePath() && name.file.entries.isEmpty()) {
+      store.remove(open.connection(), name);
+      notices.removed(name, open);
+    }
+  }
+
+  /** Drops an open and leaves the disk as it is, as a crash does. */
+  void forget(SmbOpen open) {
+    open.closed = true;
+    open.sessionId = 0;
+    locks.releaseAll(open);
+    opens.remove(open);
+    open.name.deletePending &= isOpen(open.name);
+    CachingGrant grant = open.grant;
+    if (grant != null && grant.opens.isEmpty() && grant.pending != null) {
+      grant.pending = null;
+      runtime.tell(new ServerEvent.BreakClosed(open.connection(), open.file.serial));
+    }
+    runtime.tell(new ServerEvent.HandleClosed(open.connection(), open.file.serial, open.id));
+    store.release(open.file);
+  }
+
+  private static boolean isOpen(StoredName name) {
+    return name.file.opens.stream().anyMatch(open -> open.name == name);
+  }
+}

@@ -1,0 +1,46 @@
+package leasefs.model;
+
+import java.util.Locale;
+import org.jspecify.annotations.Nullable;
+
+/** A link, [MS-FSA] 2.1.1.4: one name of a file. It stays the same object through a rename. */
+final class StoredName {
+  final StoredFile file;
+
+  /** Null for the root. */
+  @Nullable StoredName parent;
+
+  String name;
+  boolean deletePending;
+
+  StoredName(StoredFile file, @Nullable StoredName parent, String name) {
+    this.file = file;
+    this.parent = parent;
+    this.name = name;
+  }
+
+  static String key(String name) {
+    return name.toUpperCase(Locale.ROOT);
+  }
+
+  /** Where it is, or was when it was removed. */
+  String path() {
+    return parent == null ? "" : parent.pathOf(name);
+  }
+
+  String pathOf(String entry) {
+    return parent == null ? entry : path() + "/" + entry;
+  }
+
+  @Nullable StoredName child(String entry) {
+    return file.entries.get(key(entry));
+  }
+
+  boolean isRemoved() {
+    return !file.names.contains(this);
+  }
+
+  boolean isBelow(StoredName folder) {
+    return parent != null && (parent == folder || parent.isBelow(folder));
+  }
+}
