@@ -61,10 +61,11 @@ final class CachingGrants {
     }
     int wanted = (asked.state() & CachingGrant.READ) == 0 ? 0 : asked.state() & CachingGrant.ALL;
     wanted &= file.folder ? ~CachingGrant.WRITE : CachingGrant.ALL;
-    int possible = wanted & possible(file, own);
-    for (CachingGrant other : CachingGrant.on(file)) {
-      possible &= !other.isLease() && other.state != 0 ? ~CachingGrant.HANDLE : CachingGrant.ALL;
-    }
+    boolean unchecked =
+        runtime.has(ServerSwitch.ATTRIBUTE_OPENS_GET_ANY_LEASE)
+            && SmbOpen.isAttributesOnly(request.accessAtOpen());
+    int possible =
+        wanted & besideLocks(file) & (unchecked ? CachingGrant.ALL : besideOpens(file, own));
     if (own == null) {
       CachingGrant lease =
           new CachingGrant(file, part.channel.clientGuid, asked.key(), asked.hasEpoch());
@@ -80,12 +81,13 @@ final class CachingGrants {
   }
 
   private @Nullable CachingGrant oplock(SmbPart part, CreateRequest request, StoredFile file) {
-    int possible = CachingGrant.stateOf(request.oplockLevel) & possible(file, null);
+    int possible =
+        CachingGrant.stateOf(request.oplockLevel) & besideLocks(file) & besideOpens(file, null);
     int state = CachingGrant.stateOf(CachingGrant.levelOf(possible));
     if (state == 0
         || file.folder
         || !runtime.has(ServerSwitch.OPLOCKS)
-        || (SmbOpen.isAttributesOnly(request.accessAtOpen()) && !file.opens.isEmpty())
+        || SmbOpen.isAttributesOnly(request.accessAtOpen())
         || CachingGrant.on(file).stream().anyMatch(other -> other.has(CachingGrant.HANDLE))) {
       return null;
     }
@@ -94,20 +96,31 @@ final class CachingGrants {
     return oplock;
   }
 
-  /** What the file's other opens and its locks leave room for. */
-  private static int possible(StoredFile file, @Nullable CachingGrant own) {
-    int possible = file.locks.isEmpty() ? CachingGrant.ALL : ~CachingGrant.READ;
+  private static int besideLocks(StoredFile file) {
+    return file.locks.isEmpty() ? CachingGrant.ALL : ~CachingGrant.READ;
+  }
+
+  private int besideOpens(StoredFile file, @Nullable CachingGrant own) {
+    int possible = CachingGrant.ALL;
     for (SmbOpen other : file.opens) {
-      if (own != null && other.grant == own) {
-        continue;
-      }
-      if ((other.caching() & CachingGrant.WRITE) != 0) {
-        return 0;
-      }
-      if (other.grant != null || !SmbOpen.isAttributesOnly(other.access)) {
-        possible &= ~CachingGrant.WRITE;
+      if (own == null || other.grant != own) {
+        possible &= beside(other);
       }
     }
     return possible;
+  }
+
+  private int beside(SmbOpen other) {
+    if ((other.caching() & CachingGrant.WRITE) != 0) {
+      return 0;
+    }
+    if (other.grant != null && other.grant.isLease()) {
+      return ~CachingGrant.WRITE;
+    }
+    if (other.caching() != 0
+        || (runtime.has(ServerSwitch.PLAIN_OPENS_LIMIT_LEASES) && !other.file.folder)) {
+      return CachingGrant.READ;
+    }
+    return SmbOpen.isAttributesOnly(other.access) ? CachingGrant.ALL : ~CachingGrant.WRITE;
   }
 }

@@ -98,6 +98,9 @@ final class ChangeNotices {
 
   void added(StoredName name, @Nullable SmbOpen cause) {
     tell(name, ADDED, nameFilter(name), cause == null);
+    if (cause != null && runtime.has(ServerSwitch.ADDS_MODIFIED_NOTICES)) {
+      tell(name, MODIFIED, ATTRIBUTES, /* onlyOnDisk= */ true);
+    }
     entryChanged(name, cause);
   }
 
@@ -116,13 +119,16 @@ final class ChangeNotices {
     boolean sameFolder = old.parent == name.parent;
     tell(old, sameFolder ? RENAMED_OLD_NAME : REMOVED, nameFilter(name), cause == null);
     tell(name, sameFolder ? RENAMED_NEW_NAME : ADDED, nameFilter(name), cause == null);
+    if (cause != null && !name.file.folder && runtime.has(ServerSwitch.ADDS_MODIFIED_NOTICES)) {
+      tell(name, MODIFIED, ATTRIBUTES, /* onlyOnDisk= */ false);
+    }
     entryChanged(old, cause);
     entryChanged(name, cause);
   }
 
   void modified(StoredName name, @Nullable SmbOpen cause, int filter) {
     if (!name.isRemoved()) {
-      tell(name, MODIFIED, filter, cause == null);
+      tell(name, MODIFIED, filter, cause == null || filter == EA);
       entryChanged(name, cause);
     }
   }
@@ -156,7 +162,7 @@ final class ChangeNotices {
         if ((watcher.filter & filter) != 0 && (direct || (watcher.recursive && reachesUp))) {
           Notice notice = new Notice(action, path);
           watcher.add(notice);
-          if (direct && action == REMOVED && watchers.size() > 1) {
+          if (direct && action != RENAMED_OLD_NAME && watchers.size() > 1) {
             repeat(watcher, notice);
           }
         }
@@ -166,8 +172,9 @@ final class ChangeNotices {
   }
 
   private void repeat(Watcher watcher, Notice notice) {
-    if (runtime.has(ServerSwitch.REPEATS_REMOVAL_NOTICE)) {
-      runtime.runAfter(REPEAT_DELAY, () -> watcher.add(notice));
+    if (runtime.has(ServerSwitch.REPEATS_NOTICES)) {
+      boolean late = notice.action() == REMOVED && (runtime.random() & 1) == 0;
+      runtime.runAfter(late ? REPEAT_DELAY : Duration.ZERO, () -> watcher.add(notice));
     }
   }
 

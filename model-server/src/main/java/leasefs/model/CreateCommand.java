@@ -80,7 +80,7 @@ final class CreateCommand {
   private SmbAnswer createNew(SmbPart part, CreateRequest request, ObjectStore.Slot slot) {
     CachingGrant own = grants.existing(part, request, null);
     SmbStatus.OBJECT_NAME_NOT_FOUND.when(request.mustExist());
-    SmbStatus.DELETE_PENDING.when(slot.folder().deletePending);
+    SmbStatus.DELETE_PENDING.when(slot.folder().deletePending && !ignoresDeletePending());
     StoredName name = store.create(part.channel.id(), slot, request.wantsFolder());
     int given = request.attributes & SetInfoCommand.SETTABLE_ATTRIBUTES;
     name.file.setAttributes(given | (name.file.folder ? 0 : StoredFile.ARCHIVE));
@@ -89,12 +89,17 @@ final class CreateCommand {
     return reply(part, request, open, CREATED);
   }
 
-  private static void check(CreateRequest request, StoredName name) {
+  private boolean ignoresDeletePending() {
+    return runtime.has(ServerSwitch.CREATE_IGNORES_DELETE_PENDING);
+  }
+
+  private void check(CreateRequest request, StoredName name) {
     StoredFile file = name.file;
-    SmbStatus.DELETE_PENDING.when(name.deletePending);
+    SmbStatus.DELETE_PENDING.when(
+        name.deletePending && !(request.mustNotExist() && ignoresDeletePending()));
+    SmbStatus.FILE_IS_A_DIRECTORY.when(request.wantsFile() && file.folder);
     SmbStatus.OBJECT_NAME_COLLISION.when(request.mustNotExist());
     SmbStatus.NOT_A_DIRECTORY.when(request.wantsFolder() && !file.folder);
-    SmbStatus.FILE_IS_A_DIRECTORY.when(request.wantsFile() && file.folder);
     SmbStatus.INVALID_PARAMETER.when(request.overwrites() && file.folder);
     SmbStatus.ACCESS_DENIED.when(
         file.isReadOnly() && !file.folder && (request.accessAtOpen() & SmbOpen.WRITING) != 0);
@@ -123,8 +128,14 @@ final class CreateCommand {
     String caching = CachingGrant.letters(open.caching());
     runtime.tell(
         new ServerEvent.HandleOpened(
-            open.connection(), name.file.serial, open.id, open.path, caching, (open.access & SmbOpen.READING) != 0, (open.access & SmbOpen.WRITING) != 0));
- if (open.deleteOnClose) { runtime.tell(new ServerEvent.DeleteRequested(open.connection(), name.file.serial, open.path)); }
+            open.connection(),
+            name.file.serial,
+            open.id,
+            open.path,
+            caching,
+            (open.access & SmbOpen.READING) != 0,
+            (open.access & SmbOpen.WRITING) != 0));
+
     return open;
   }
 
@@ -135,7 +146,9 @@ final class CreateCommand {
     int level = CachingGrant.levelOf(open.caching());
     if (open.grant != null && open.grant.key != null) {
       level = CachingGrant.LEVEL_LEASE;
-      append(contexts, CreateRequest.LEASE, lease(open.grant, open.grant.key, open.parentKey));
+      boolean hides = request.reconnect != null && runtime.has(ServerSwitch.RECONNECT_HIDES_BREAK);
+      append(
+          contexts, CreateRequest.LEASE, lease(open.grant, open.grant.key, open.parentKey, hides));
     }
     DurableOpens.Durability durability = open.durability;
     if (durability != null && request.reconnect == null) {
@@ -153,9 +166,10 @@ final class CreateCommand {
     return SmbAnswer.success(out);
   }
 
-  private static FieldWriter lease(CachingGrant lease, UUID key, @Nullable UUID parentKey) {
+  private static FieldWriter lease(
+      CachingGrant lease, UUID key, @Nullable UUID parentKey, boolean hidesBreak) {
     int flags =
-        (lease.pending == null ? 0 : BREAK_IN_PROGRESS)
+        (lease.pending == null || hidesBreak ? 0 : BREAK_IN_PROGRESS)
             | (parentKey == null ? 0 : CreateRequest.PARENT_KEY_SET);
     FieldWriter out = new FieldWriter().guid(key).i32(lease.state).i32(flags);
     out.i64(/* LeaseDuration */ 0);

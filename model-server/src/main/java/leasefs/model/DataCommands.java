@@ -75,7 +75,10 @@ final class DataCommands {
     SmbStatus.INVALID_PARAMETER.when(end < start);
     locks.checkAccess(open, start, end - start, /* write= */ true);
     long length = Math.min(end, open.file.content.size()) - start;
-    if (length > 0) {
+    if (length > 0 && runtime.has(ServerSwitch.ZEROING_GOES_UNNOTICED)) {
+      store.write(open.connection(), open.file, start, new byte[(int) length]);
+      times.writtenOnDisk(open);
+    } else if (length > 0) {
       write(open, start, new byte[(int) length]);
     }
   }
@@ -85,19 +88,19 @@ final class DataCommands {
     check(open, SmbOpen.WRITE_DATA, size);
     if (size == open.file.content.size()) {
       runtime.tell(new ServerEvent.SizeSet(open.connection(), open.file.serial, size));
- times.catchUp(open);
+      times.catchUp(open);
     } else {
+      breaks.breakReaders(open.file, open.grant);
       setSize(open, size);
     }
   }
 
-  /** Empties the file for an open that overwrites it. */
+  /** Empties the file for an open that overwrites it, which has broken all caching already. */
   void overwrite(SmbOpen open) {
     setSize(open, 0);
   }
 
   private void setSize(SmbOpen open, long size) {
-    breaks.breakReaders(open.file, open.grant);
     store.resize(open.connection(), open.file, size);
     times.resized(open);
   }

@@ -27,8 +27,10 @@ final class GuestTokens {
   private static final int COMPUTER_NAME = 1;
   private static final int DOMAIN_NAME = 2;
 
-  /** UNICODE, REQUEST_TARGET, NTLM, TARGET_TYPE_SERVER, EXTENDED_SESSIONSECURITY, TARGET_INFO. */
-  private static final int FLAGS = 0x1 | 0x4 | 0x200 | 0x20000 | 0x80000 | 0x800000;
+  /**
+   * UNICODE, REQUEST_TARGET, NTLM, TARGET_TYPE_SERVER, EXTENDED_SESSIONSECURITY, TARGET_INFO, 128.
+   */
+  private static final int FLAGS = 0x1 | 0x4 | 0x200 | 0x20000 | 0x80000 | 0x800000 | 0x20000000;
 
   private GuestTokens() {}
 

@@ -30,9 +30,9 @@ public final class ModelServer {
 
   /** The observer may look at the disk and the opens, but must change nothing. */
   public ModelServer(ServerProfile profile, ServerHost host, Consumer<ServerEvent> observer) {
- runtime = new ServerRuntime(profile, host, observer);
- router = new SmbRouter(runtime);
-}
+    runtime = new ServerRuntime(profile, host, observer);
+    router = new SmbRouter(runtime);
+  }
 
   public ServerConnection accept(ServerConnection.Peer peer) {
     return router.accept(peer);
@@ -59,8 +59,14 @@ public final class ModelServer {
   }
 
   private static HeldOpen describe(SmbOpen open) {
-    return new HeldOpen(open.connection(), open.file.serial, open.id, open.name.path(), CachingGrant.letters(open.caching()),
-      open.grant != null && open.grant.pending != null, open.isDisconnected(),
-      (int) open.file.locks.stream().filter(lock -> lock.owner() == open).count());
+    return new HeldOpen(
+        open.connection(),
+        open.file.serial,
+        open.id,
+        open.name.path(),
+        CachingGrant.letters(open.caching()),
+        open.grant != null && open.grant.pending != null,
+        open.isDisconnected(),
+        (int) open.file.locks.stream().filter(lock -> lock.owner() == open).count());
   }
 }

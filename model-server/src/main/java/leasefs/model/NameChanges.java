@@ -33,15 +33,19 @@ final class NameChanges {
       SmbStatus.ACCESS_DENIED.when(open.name.parent == null);
       SmbStatus.DIRECTORY_NOT_EMPTY.when(!open.file.entries.isEmpty());
       if (breaksHandles() && breaks.breakHandles(open.file, open.grant)) {
-        return false; }
- runtime.tell(new ServerEvent.DeleteRequested(open.connection(), open.file.serial, open.name.path())); } open.name.deletePending = pending;
+        return false;
+      }
+      runtime.tell(
+          new ServerEvent.DeleteRequested(open.connection(), open.file.serial, open.name.path()));
+    }
+    open.name.deletePending = pending;
     return true;
   }
 
   /** False if it must wait for a break. */
   boolean rename(SmbOpen open, boolean replaces, String path) {
-    open.require(SmbOpen.DELETE);
-    StoredName name = open.name;
+    open.require(SmbOpen.DELETE | (isPosix() ? SmbOpen.WRITE_ATTRIBUTES : 0));
+    StoredName name = nameOf(open);
     ObjectStore.Slot slot = store.slot(path);
     SmbStatus.ACCESS_DENIED.when(name.parent == null);
     SmbStatus.OBJECT_NAME_INVALID.when(path.isEmpty());
@@ -52,7 +56,9 @@ final class NameChanges {
     SmbStatus.OBJECT_NAME_COLLISION.when(target != null && !replaces);
     SmbStatus.ACCESS_DENIED.when(
         inTheWay(name, target).stream().anyMatch(other -> isHeeded(other, open)));
-    SmbStatus.OBJECT_NAME_NOT_FOUND.when(!open.hasTruePath());
+    SmbStatus.SHARING_VIOLATION.when(
+        slot.folder().file.opens.stream()
+            .anyMatch(other -> (other.access & SmbOpen.DELETE) != 0 && isHeeded(other, open)));
     SmbStatus.INVALID_PARAMETER.when(slot.folder() == name || slot.folder().isBelow(name));
     if (slot.folder() == name.parent && slot.name().equals(name.name)) {
       return true;
@@ -63,25 +69,34 @@ final class NameChanges {
     }
     StoredName old = new StoredName(name.file, name.parent, name.name);
     store.move(open.connection(), name, slot);
-    for (SmbOpen other : name.file.opens) {
-      other.path = other.name == name ? name.path() : other.path;
+    for (SmbOpen other : open.file.opens) {
+      other.path = other.name == open.name ? name.path() : other.path;
     }
+    open.name.deletePending &= !isPosix();
     notices.moved(old, name, open);
     return true;
   }
 
   void link(SmbOpen open, String path) {
-    SmbStatus.FILE_IS_A_DIRECTORY.when(open.file.folder);
+
     ObjectStore.Slot slot = store.slot(path);
-    SmbStatus.OBJECT_NAME_NOT_FOUND.when(!open.hasTruePath());
+    StoredFile file = nameOf(open).file;
+    SmbStatus.FILE_IS_A_DIRECTORY.when(file.folder);
     SmbStatus.OBJECT_NAME_COLLISION.when(slot.occupant() != null);
-    notices.linked(store.link(open.connection(), open.file, slot), open);
+    notices.linked(store.link(open.connection(), file, slot), open);
+  }
+
+  private StoredName nameOf(SmbOpen open) {
+    StoredName name = store.nameOf(open);
+    if (name == null) {
+      throw SmbStatus.OBJECT_NAME_NOT_FOUND.refusal();
+    }
+    return name;
   }
 
   private void checkReplaceable(StoredName name, StoredName target) {
-    if (runtime.has(ServerSwitch.POSIX_RENAME)) {
-      SmbStatus.FILE_IS_A_DIRECTORY.when(target.file.folder && !name.file.folder);
-      SmbStatus.NOT_A_DIRECTORY.when(name.file.folder && !target.file.folder);
+    if (isPosix()) {
+      SmbStatus.OBJECT_NAME_COLLISION.when(target.file.folder != name.file.folder);
       SmbStatus.DIRECTORY_NOT_EMPTY.when(!target.file.entries.isEmpty());
     } else {
       SmbStatus.ACCESS_DENIED.when(target.file.folder || target.file.isReadOnly());
@@ -110,12 +125,16 @@ final class NameChanges {
   }
 
   private boolean isHeeded(SmbOpen other, SmbOpen renamer) {
-    return !runtime.has(ServerSwitch.POSIX_RENAME)
+    return !isPosix()
         || (!other.isDisconnected() && other.channel.clientGuid.equals(renamer.channel.clientGuid));
   }
 
   private static @Nullable StoredName other(ObjectStore.Slot slot, StoredName name) {
     return slot.occupant() == name ? null : slot.occupant();
+  }
+
+  private boolean isPosix() {
+    return runtime.has(ServerSwitch.POSIX_RENAME);
   }
 
   private boolean breaksHandles() {

@@ -26,7 +26,7 @@ final class ObjectStore {
 
   final StoredName root;
   long capacity = FIRST_CAPACITY;
- boolean failsNextFlush;
+  boolean failsNextFlush;
 
   private final ServerRuntime runtime;
 
@@ -67,6 +67,14 @@ final class ObjectStore {
     } catch (SmbRefusal noFolder) {
       return null;
     }
+  }
+
+  /** The name that a rename, link or delete through this open acts on, if there is one. */
+  @Nullable StoredName nameOf(SmbOpen open) {
+    if (runtime.has(ServerSwitch.ACTS_ON_STALE_PATHS)) {
+      return find(open.path);
+    }
+    return open.name.isRemoved() ? null : open.name;
   }
 
   @Nullable StoredFile file(long serial) {
@@ -122,9 +130,13 @@ final class ObjectStore {
   }
 
   void flush(StoredFile file) {
- boolean fails = failsNextFlush; failsNextFlush = false; SmbStatus.DISK_FULL.when(fails); file.content.flush(); }
+    boolean fails = failsNextFlush;
+    failsNextFlush = false;
+    SmbStatus.DISK_FULL.when(fails);
+    file.content.flush();
+  }
 
- long used() {
+  long used() {
     long used = 0;
     for (StoredFile file : files.values()) {
       used += file.content.size();

@@ -1,5 +1,7 @@
 package leasefs.model;
 
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+
 /** CLOSE, and every other end of an open, [MS-SMB2] 3.3.5.10 and [MS-FSA] 2.1.5.5. */
 final class OpenClosing {
   private static final int POSTQUERY_ATTRIB = 0x01;
@@ -33,30 +35,48 @@ final class OpenClosing {
     FieldReader in = part.body();
     boolean asks = (in.u16() & POSTQUERY_ATTRIB) != 0;
     SmbOpen open = opens.named(part, in.skip(/* Reserved */ 4));
-    close(open);
-    boolean tells = asks && open.hasTruePath();
-    FieldWriter out = new FieldWriter().u16(60).u16(tells ? POSTQUERY_ATTRIB : 0);
+    SmbStatus status = close(open);
+    status.when(status.isError());
+    FieldWriter out = new FieldWriter().u16(60).u16(asks ? POSTQUERY_ATTRIB : 0);
     out.i32(/* Reserved */ 0);
     return SmbAnswer.success(
-        tells ? facts.summaryOnDisk(out, open.name) : out.zeros(FileFacts.SUMMARY_SIZE));
+        asks ? facts.summaryOnDisk(out, open.name) : out.zeros(FileFacts.SUMMARY_SIZE));
   }
 
-  void close(SmbOpen open) {
+  /** The open ends in any case; an error tells why its name could not be deleted. */
+  @CanIgnoreReturnValue
+  SmbStatus close(SmbOpen open) {
     if (open.closed) {
-      return;
+      return SmbStatus.SUCCESS;
     }
     StoredName name = open.name;
     boolean deletes = name.deletePending || (open.deleteOnClose && name.file.entries.isEmpty());
     if (!deletes) {
       times.finish(open);
+    } else if (open.deleteOnClose) {
+      runtime.tell(
+          new ServerEvent.DeleteRequested(open.connection(), name.file.serial, name.path()));
     }
     forget(open);
     if (isOpen(name)) {
       name.deletePending = deletes;
-    } else if (deletes && open.hasTruePath() && name.file.entries.isEmpty()) {
-      store.remove(open.connection(), name);
-      notices.removed(name, open);
+    } else if (deletes) {
+      return delete(open);
     }
+    return SmbStatus.SUCCESS;
+  }
+
+  private SmbStatus delete(SmbOpen open) {
+    StoredName name = store.nameOf(open);
+    if (name == null) {
+      return SmbStatus.OBJECT_NAME_NOT_FOUND;
+    }
+    if (!name.file.entries.isEmpty()) {
+      return SmbStatus.DIRECTORY_NOT_EMPTY;
+    }
+    store.remove(open.connection(), name);
+    notices.removed(name, open);
+    return SmbStatus.SUCCESS;
   }
 
   /** Drops an open and leaves the disk as it is, as a crash does. */

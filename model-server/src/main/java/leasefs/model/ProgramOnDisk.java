@@ -52,10 +52,12 @@ final class ProgramOnDisk implements ServerDisk {
   }
 
   @Override
-  public void failNextFlush() { store.failsNextFlush = true; }
+  public void failNextFlush() {
+    store.failsNextFlush = true;
+  }
 
- @Override
- public void createFolder(String path) {
+  @Override
+  public void createFolder(String path) {
     change(() -> create(path, /* folder= */ true));
   }
 
@@ -117,7 +119,8 @@ final class ProgramOnDisk implements ServerDisk {
   @Override
   public void link(String existing, String added) {
     change(
-        () -> notices.linked(store.link(ServerEvent.LOCAL, file(existing).file, free(added)), null));
+        () ->
+            notices.linked(store.link(ServerEvent.LOCAL, file(existing).file, free(added)), null));
   }
 
   @Override

@@ -41,9 +41,9 @@ public interface ServerDisk {
   void setCapacity(long bytes);
 
   /** The next FLUSH gets DISK_FULL, and flushes nothing. */
- void failNextFlush();
+  void failNextFlush();
 
- void createFolder(String path);
+  void createFolder(String path);
 
   /** Writes into a file, which it creates if need be. */
   void write(String path, long offset, byte[] data);

@@ -23,7 +23,14 @@ public sealed interface ServerEvent {
   record ProtocolViolated(int connection, long serial, String what) implements ServerEvent {}
 
   /** {@code reads} and {@code writes} are its access to the file's data. */
-  record HandleOpened(int connection, long serial, long handle, String path, String caching, boolean reads, boolean writes)
+  record HandleOpened(
+      int connection,
+      long serial,
+      long handle,
+      String path,
+      String caching,
+      boolean reads,
+      boolean writes)
       implements ServerEvent {}
 
   /** For any cause: a CLOSE, the end of the session, a timeout or a crash. */
@@ -52,7 +59,7 @@ public sealed interface ServerEvent {
   /** A crash put the file's content back to what was last flushed. */
   record DataReverted(int connection, long serial) implements ServerEvent {}
 
-  /** By a disposition or by an open that deletes on close. {@link NameRemoved} may follow. */
+  /** By a disposition, or as an open that deletes on close ends. {@link NameRemoved} may follow. */
   record DeleteRequested(int connection, long serial, String path) implements ServerEvent {}
 
   record NameLinked(int connection, long serial, String path) implements ServerEvent {}

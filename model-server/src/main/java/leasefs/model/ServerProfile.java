@@ -49,7 +49,25 @@ public record ServerProfile(
   public static final ServerProfile SAMBA =
       SPECIFICATION
           .without(DIRECTORY_LEASES, NAMING_BREAKS_HANDLE_CACHING, LOCAL_CHANGES_BREAK_LEASES)
-          .with(REUSES_FILE_IDS, FAKES_BIRTH_TIME, REPEATS_REMOVAL_NOTICE, MISSES_DEEP_CHANGES, CONTINUES_COMPOUNDS, DELAYS_WRITE_TIME, CHANGE_TIME_IS_WRITE_TIME, CACHING_SKIPS_LOCK_CHECKS, POSIX_RENAME, FRAGILE_DURABLE_HANDLES)
+          .with(
+              REUSES_FILE_IDS,
+              FAKES_BIRTH_TIME,
+              REPEATS_NOTICES,
+              MISSES_DEEP_CHANGES,
+              CONTINUES_COMPOUNDS,
+              DELAYS_WRITE_TIME,
+              CHANGE_TIME_IS_WRITE_TIME,
+              CACHING_SKIPS_LOCK_CHECKS,
+              POSIX_RENAME,
+              FRAGILE_DURABLE_HANDLES,
+              RECONNECT_HIDES_BREAK,
+              ACTS_ON_STALE_PATHS,
+              CREATE_IGNORES_DELETE_PENDING,
+              PLAIN_OPENS_LIMIT_LEASES,
+              ATTRIBUTE_OPENS_GET_ANY_LEASE,
+              ZEROING_GOES_UNNOTICED,
+              ADDS_MODIFIED_NOTICES)
+          .withTimeouts(Duration.ofSeconds(30), SPECIFICATION.durableTimeout())
           .withTimeStep(Duration.ofMillis(4));
 
   public ServerProfile {

@@ -16,9 +16,11 @@ public enum ServerSwitch {
   REUSES_FILE_IDS,
   /** Where it has stored no birth time, it tells the earliest of the other times. */
   FAKES_BIRTH_TIME,
-  /** With two watchers, tells of a name removed from the watched folder again, and late. */
-  REPEATS_REMOVAL_NOTICE,
-  /** Below the watched folder's own entries, tells nothing of writes or of local programs. */
+  /**
+   * With two watchers, repeats each notice about the folder itself: a removal up to 100 ms late.
+   */
+  REPEATS_NOTICES,
+  /** Below the watched folder's own entries, tells of no write, link, EA or local program. */
   MISSES_DEEP_CHANGES,
   /** A rename or delete first breaks others' handle caching: on the file, the target and below. */
   NAMING_BREAKS_HANDLE_CACHING,
@@ -33,13 +35,30 @@ public enum ServerSwitch {
   /** Locks do not stop a read under read caching, nor a write under write caching. */
   CACHING_SKIPS_LOCK_CHECKS,
   /**
-   * A rename heeds only the same client's opens of the target and below the folder, and replaces
-   * what rename(2) would: a read-only file, or an empty folder.
+   * A rename heeds only the same client's other opens, replaces what rename(2) would, takes back a
+   * pending delete, and is allowed to a handle that may write attributes.
    */
   POSIX_RENAME,
   /**
    * A disconnected open is lost to any other open of the file and any change on the disk. One of a
    * folder, or of a file that is to be deleted, is not kept at all.
    */
-  FRAGILE_DURABLE_HANDLES
+  FRAGILE_DURABLE_HANDLES,
+  /** The reply to a durable reconnect does not tell of a break in progress. */
+  RECONNECT_HIDES_BREAK,
+  /**
+   * A rename, link or delete acts on whatever now lies at the path that the handle was opened by,
+   * even another file. A file without a name takes no new size, time or extended attribute.
+   */
+  ACTS_ON_STALE_PATHS,
+  /** A name that is to be deleted collides like any other, and such a folder takes new entries. */
+  CREATE_IGNORES_DELETE_PENDING,
+  /** Any open without a lease, even for attributes, keeps write and handle caching from leases. */
+  PLAIN_OPENS_LIMIT_LEASES,
+  /** An open for attributes is granted the lease that it asks for, whatever others hold. */
+  ATTRIBUTE_OPENS_GET_ANY_LEASE,
+  /** Zeroing a range breaks no read caching, and does not move the time that an open file shows. */
+  ZEROING_GOES_UNNOTICED,
+  /** Also tells "modified" of a renamed file, and of a client's new entry in the folder itself. */
+  ADDS_MODIFIED_NOTICES
 }

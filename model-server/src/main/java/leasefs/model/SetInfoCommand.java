@@ -50,6 +50,11 @@ final class SetInfoCommand {
     FieldReader info = part.range(in.u16(), length);
     SmbOpen open = opens.named(part, in.skip(/* Reserved, AdditionalInformation */ 6));
     SmbStatus.NOT_SUPPORTED.when(type != QueryCommands.OF_FILE);
+    if (open.file.names.isEmpty() && runtime.has(ServerSwitch.ACTS_ON_STALE_PATHS)) {
+      SmbStatus.OBJECT_NAME_NOT_FOUND.when(
+          infoClass == BASIC_INFORMATION || infoClass == END_OF_FILE_INFORMATION);
+      SmbStatus.ACCESS_DENIED.when(infoClass == QueryCommands.FULL_EA_INFORMATION);
+    }
     boolean done = true;
     switch (infoClass) {
       case BASIC_INFORMATION -> setBasic(open, info);

@@ -89,9 +89,11 @@ final class SmbChannel implements ServerConnection {
     }
   }
 
-  void violated(String what) { runtime.tell(new ServerEvent.ProtocolViolated(id, 0, what)); }
+  void violated(String what) {
+    runtime.tell(new ServerEvent.ProtocolViolated(id, 0, what));
+  }
 
- /** Ends the connection from the server's side. */
+  /** Ends the connection from the server's side. */
   void drop() {
     if (!ended) {
       end();
@@ -112,9 +114,12 @@ final class SmbChannel implements ServerConnection {
         });
   }
 
-  private void dropFor(String violation) { violated(violation); drop(); }
+  private void dropFor(String violation) {
+    violated(violation);
+    drop();
+  }
 
- private void end() {
+  private void end() {
     if (!ended) {
       ended = true;
       frames.clear();
@@ -125,7 +130,8 @@ final class SmbChannel implements ServerConnection {
   private void beginFrame() {
     int size = length.flip().getInt();
     length.clear();
-    if (size < SmbPart.HEADER_SIZE || size > MAX_FRAME) { dropFor("a frame of impossible length");
+    if (size < SmbPart.HEADER_SIZE || size > MAX_FRAME) {
+      dropFor("a frame of impossible length");
     } else {
       partial = ByteBuffer.allocate(size);
     }
@@ -136,11 +142,13 @@ final class SmbChannel implements ServerConnection {
     List<SmbPart> parts;
     try {
       parts = SmbPart.split(this, new FieldReader(frame));
-    } catch (SmbRefusal malformed) { dropFor("a malformed header");
+    } catch (SmbRefusal malformed) {
+      dropFor("a malformed header");
       return;
     }
     for (SmbPart part : parts) {
-      if (!admit(part, parts.size())) { dropFor(part.command + " out of turn, or without credit");
+      if (!admit(part, parts.size())) {
+        dropFor(part.command + " out of turn, or without credit");
         return;
       }
     }

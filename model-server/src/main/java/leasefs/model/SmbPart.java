@@ -97,8 +97,9 @@ final class SmbPart {
   /** Refuses a size beyond the server's limit or the credits paid, [MS-SMB2] 3.3.5.2.5. */
   int payload(int size) {
     if (size < 0 || size > channel.maxPayload() || size > (long) charge * BYTES_PER_CREDIT) {
- channel.violated(command + " of " + size + " bytes for " + charge + " credits");
- throw SmbStatus.INVALID_PARAMETER.refusal(); }
+      channel.violated(command + " of " + size + " bytes for " + charge + " credits");
+      throw SmbStatus.INVALID_PARAMETER.refusal();
+    }
     return size;
   }
 

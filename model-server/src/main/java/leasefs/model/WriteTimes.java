@@ -40,9 +40,8 @@ final class WriteTimes {
 
   void written(SmbOpen open) {
     OfOpen times = open.times;
-    stampDisk(open);
+    writtenOnDisk(open);
     times.written = true;
-    notices.written(open.name, open);
     if (delays() && !times.set) {
       times.dueAtClose = true;
       if (!times.timerUsed) {
@@ -51,6 +50,11 @@ final class WriteTimes {
         runtime.runAfter(DELAY, () -> timerEnded(open));
       }
     }
+  }
+
+  void writtenOnDisk(SmbOpen open) {
+    stampDisk(open);
+    notices.written(open.name, open);
   }
 
   void resized(SmbOpen open) {
@@ -101,13 +105,13 @@ final class WriteTimes {
 
   private void stampDisk(SmbOpen open) {
     StoredFile file = open.file;
+    if ((file.attributes & StoredFile.ARCHIVE) == 0) {
+      file.setAttributes(file.attributes | StoredFile.ARCHIVE);
+    }
     if (open.times.set && !delays()) {
       file.noteChange(runtime.stamp());
     } else {
       file.noteWrite(runtime.stamp());
-    }
-    if ((file.attributes & StoredFile.ARCHIVE) == 0) {
-      file.setAttributes(file.attributes | StoredFile.ARCHIVE);
     }
   }
 
