@@ -32,7 +32,7 @@ final class Entries {
     Entry.Found found = entry.found();
     if (found == null) {
       request.endedAs("no such name");
-      inodes.emptied(new Dentry(folder.id(), name));
+      inodes.emptied(new KernelName(folder.id(), name));
       MEMORY.putDouble(struct + NAME_TIMEOUT, KernelCache.secondsUntil(entry.validUntil()));
       request.reply(LibFuse.REPLY_ENTRY, struct);
     } else {

@@ -13,7 +13,7 @@ final class Inode {
   long lookups;
 
   /** For a folder: the name under which the kernel has it. {@link Inodes} guards it. */
-  @Nullable Dentry dentry;
+  @Nullable KernelName dentry;
 
   @GuardedBy("this")
   private @Nullable CachedListing listing;

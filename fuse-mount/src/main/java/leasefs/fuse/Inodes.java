@@ -28,11 +28,11 @@ final class Inodes {
   private final Map<Long, Inode> byId = new ConcurrentHashMap<>();
 
   @GuardedBy("this")
-  private final Map<Dentry, Inode> folders = new HashMap<>();
+  private final Map<KernelName, Inode> folders = new HashMap<>();
 
   /** The names that were last shown as missing or removed, oldest first. */
   @GuardedBy("this")
-  private final Set<Dentry> empty = new LinkedHashSet<>();
+  private final Set<KernelName> empty = new LinkedHashSet<>();
 
   Inodes(Node root) {
     this.root = new Inode(root);
@@ -69,13 +69,13 @@ final class Inodes {
       byId.put(node.id(), inode);
     }
     inode.lookups++;
-    Dentry dentry = new Dentry(folder.id(), name);
+    KernelName dentry = new KernelName(folder.id(), name);
     fill(dentry, node.kind() == Node.Kind.FOLDER ? inode : null);
     return inode;
   }
 
   /** Notes that the kernel is about to hear that a name stands for nothing. */
-  synchronized void emptied(Dentry dentry) {
+  synchronized void emptied(KernelName dentry) {
     fill(dentry, null);
     empty.add(dentry);
     if (empty.size() > MAX_EMPTY) {
@@ -84,12 +84,12 @@ final class Inodes {
   }
 
   /** Whether the kernel is known to have no node under a name. */
-  synchronized boolean isEmpty(Dentry dentry) {
+  synchronized boolean isEmpty(KernelName dentry) {
     return empty.contains(dentry);
   }
 
   /** Takes a name from a folder, and tells whether the kernel still had it there. */
-  synchronized boolean vacate(Dentry dentry, Inode folder) {
+  synchronized boolean vacate(KernelName dentry, Inode folder) {
     boolean there = folder.equals(folders.get(dentry));
     if (there) {
       move(folder, null);
@@ -97,13 +97,13 @@ final class Inodes {
     return there;
   }
 
-  synchronized void renamed(Dentry from, Dentry to) {
+  synchronized void renamed(KernelName from, KernelName to) {
     fill(to, folders.get(from));
     emptied(from);
   }
 
   /** The folder that the kernel was last given under this name. */
-  synchronized @Nullable Inode folderAt(Dentry dentry) {
+  synchronized @Nullable Inode folderAt(KernelName dentry) {
     return folders.get(dentry);
   }
 
@@ -140,7 +140,7 @@ final class Inodes {
 
   /** Gives a name to a folder, or with null to anything else. */
   @GuardedBy("this")
-  private void fill(Dentry dentry, @Nullable Inode folder) {
+  private void fill(KernelName dentry, @Nullable Inode folder) {
     empty.remove(dentry);
     Inode former = folders.get(dentry);
     if (former != null) {
@@ -152,7 +152,7 @@ final class Inodes {
   }
 
   @GuardedBy("this")
-  private void move(Inode folder, @Nullable Dentry dentry) {
+  private void move(Inode folder, @Nullable KernelName dentry) {
     if (folder.dentry != null) {
       folders.remove(folder.dentry, folder);
     }

@@ -80,7 +80,7 @@ final class NameCalls {
     Node folder = inodes.node(request, 1);
     String name = request.name(2);
     share.unlink(folder, name);
-    inodes.emptied(new Dentry(folder.id(), name));
+    inodes.emptied(new KernelName(folder.id(), name));
   }
 
   /** (folder, name) */
@@ -88,7 +88,7 @@ final class NameCalls {
     Node folder = inodes.node(request, 1);
     String name = request.name(2);
     share.removeFolder(folder, name);
-    inodes.emptied(new Dentry(folder.id(), name));
+    inodes.emptied(new KernelName(folder.id(), name));
   }
 
   /** (folder, name, new folder, new name, flags) */
@@ -102,6 +102,6 @@ final class NameCalls {
       throw new ShareException(Errno.EINVAL, "a share cannot exchange names or leave whiteouts");
     }
     share.rename(folder, name, newFolder, newName, flags == 0);
-    inodes.renamed(new Dentry(folder.id(), name), new Dentry(newFolder.id(), newName));
+    inodes.renamed(new KernelName(folder.id(), name), new KernelName(newFolder.id(), newName));
   }
 }

@@ -73,7 +73,7 @@ final class NameDrops {
   }
 
   private void drop(Node folder, String name) {
-    Dentry dentry = new Dentry(folder.id(), name);
+    KernelName dentry = new KernelName(folder.id(), name);
     Inode subfolder = inodes.folderAt(dentry);
     if (subfolder != null) {
       threads.execute(() -> dropIfGone(folder, name, subfolder));
@@ -89,7 +89,7 @@ final class NameDrops {
       return;
     }
     notifier.awaitCalls(folder);
-    if (inodes.vacate(new Dentry(folder.id(), name), subfolder)) {
+    if (inodes.vacate(new KernelName(folder.id(), name), subfolder)) {
       notifier.dropName(folder, name);
     } else {
       // The name has passed on meanwhile, and the answer says nothing of its new owner.

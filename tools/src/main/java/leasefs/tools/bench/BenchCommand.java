@@ -43,7 +43,7 @@ public final class BenchCommand implements Callable<Integer> {
   @Option(names = "-o", paramLabel = "OPTION,...", description = "How to log in, as for mount.")
   List<String> options = new ArrayList<>();
 
-  @Mixin Plan plan = new Plan();
+  @Mixin BenchPlan plan = new BenchPlan();
 
   @Option(names = "--json", description = "Print JSON, not a table.")
   boolean json;
@@ -70,7 +70,7 @@ public final class BenchCommand implements Callable<Integer> {
     } finally {
       progress("");
     }
-    List<Verdict> verdicts = Targets.judge(results, cacheSize);
+    List<TargetVerdict> verdicts = Targets.judge(results, cacheSize);
     System.out.println(json ? ResultsJson.of(results, verdicts) : Table.of(results, verdicts));
     if (svg != null) {
       Files.writeString(svg, Chart.of(results));

@@ -13,7 +13,7 @@ import java.util.List;
 final class ResultsJson {
   private ResultsJson() {}
 
-  static String of(Results results, List<Verdict> verdicts) {
+  static String of(Results results, List<TargetVerdict> verdicts) {
     return object(
         plain("results", array(results.series().stream().map(ResultsJson::series))),
         plain("targets", array(verdicts.stream().map(ResultsJson::verdict))),
@@ -41,7 +41,7 @@ final class ResultsJson {
     return object(members.toArray(String[]::new));
   }
 
-  private static String verdict(Verdict verdict) {
+  private static String verdict(TargetVerdict verdict) {
     return object(
         text("workload", verdict.workload()),
         text("target", verdict.target()),

@@ -10,7 +10,7 @@ import java.util.function.Consumer;
 import java.util.stream.Collectors;
 
 /** Fills in the results, with the contenders taking turns so that drift touches all alike. */
-record Runner(Plan plan, Site site, Consumer<String> progress) {
+record Runner(BenchPlan plan, Site site, Consumer<String> progress) {
   void run(Results results) {
     for (Series series : results.series()) {
       site.prepare(series.job);
@@ -61,8 +61,8 @@ record Runner(Plan plan, Site site, Consumer<String> progress) {
                 .formatted(
                     pass, plan.repeats, series.roundTrip, series.contender, series.job.title()));
         try {
-          series.add(Trial.run(client, series.job));
-        } catch (Trial.Failure e) {
+          series.add(BenchTrial.run(client, series.job));
+        } catch (BenchTrial.Failure e) {
           series.fail(Objects.toString(e.getMessage()));
         }
       }

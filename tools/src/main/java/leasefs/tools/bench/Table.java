@@ -12,7 +12,7 @@ final class Table {
 
   private Table() {}
 
-  static String of(Results results, List<Verdict> verdicts) {
+  static String of(Results results, List<TargetVerdict> verdicts) {
     List<String> lines = new ArrayList<>();
     int roundTrip = -1;
     for (List<Series> row : results.rows()) {
@@ -31,7 +31,7 @@ final class Table {
       lines.add(
           "\n== Targets, at " + Workload.USUAL_ROUND_TRIP + " ms (against smbclient, at 0 ms)");
     }
-    for (Verdict verdict : verdicts) {
+    for (TargetVerdict verdict : verdicts) {
       lines.add(
           TARGET.formatted(
               verdict.workload(), verdict.target(), verdict.measured(), verdict.outcome()));

@@ -12,7 +12,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.Function;
 import java.util.function.Predicate;
-import leasefs.tools.bench.Verdict.Outcome;
+import leasefs.tools.bench.TargetVerdict.Outcome;
 import leasefs.tools.report.Units;
 
 /** The figures that leasefs is meant to reach, each at its workload's stated round trip. */
@@ -27,7 +27,7 @@ final class Targets {
   private final Results results;
   private final long cacheSize;
   private final Workload workload;
-  private final List<Verdict> verdicts = new ArrayList<>();
+  private final List<TargetVerdict> verdicts = new ArrayList<>();
 
   private Targets(Results results, long cacheSize, Workload workload) {
     this.results = results;
@@ -36,7 +36,7 @@ final class Targets {
   }
 
   /** Judges the workloads that were run. */
-  static List<Verdict> judge(Results results, long cacheSize) {
+  static List<TargetVerdict> judge(Results results, long cacheSize) {
     return results.series().stream()
         .map(series -> series.job.workload())
         .distinct()
@@ -45,7 +45,7 @@ final class Targets {
         .toList();
   }
 
-  private List<Verdict> judge() {
+  private List<TargetVerdict> judge() {
     switch (workload) {
       case START -> {
         add(
@@ -135,7 +135,7 @@ final class Targets {
         value
             .map(each -> meets.test(each) ? Outcome.MET : Outcome.MISSED)
             .orElse(Outcome.NOT_MEASURED);
-    verdicts.add(new Verdict(workload, target, value.map(show).orElse(""), outcome));
+    verdicts.add(new TargetVerdict(workload, target, value.map(show).orElse(""), outcome));
   }
 
   private Optional<Series> find(Contender contender) {

@@ -8,13 +8,13 @@ import leasefs.fixtures.Cleanup;
 import leasefs.fixtures.Mount;
 import leasefs.fixtures.Samba;
 import leasefs.fixtures.Unchecked;
+import leasefs.tools.bench.BenchTrial;
 import leasefs.tools.bench.Contender;
 import leasefs.tools.bench.ContenderView;
 import leasefs.tools.bench.Figures;
 import leasefs.tools.bench.Job;
 import leasefs.tools.bench.Measurement;
 import leasefs.tools.bench.Site;
-import leasefs.tools.bench.Trial;
 import leasefs.tools.bench.Workload;
 
 /** Mounts a private Samba cached and uncached, compares the two, and shows a break. */
@@ -40,13 +40,13 @@ public final class Demo {
     }
     try (Cleanup cleanup = new Cleanup()) {
       run(cleanup, keep);
-    } catch (Trial.Failure | IOException | RuntimeException e) {
+    } catch (BenchTrial.Failure | IOException | RuntimeException e) {
       System.err.println("demo: " + e.getMessage());
       System.exit(1);
     }
   }
 
-  private static void run(Cleanup cleanup, boolean keep) throws Trial.Failure, IOException {
+  private static void run(Cleanup cleanup, boolean keep) throws BenchTrial.Failure, IOException {
     System.out.printf(
         "Mounting a private Samba behind a %d ms link, cached and with cache=none.%n%n",
         Workload.USUAL_ROUND_TRIP);
@@ -68,11 +68,12 @@ public final class Demo {
     }
   }
 
-  private static void compare(ContenderView cached, ContenderView uncached) throws Trial.Failure {
+  private static void compare(ContenderView cached, ContenderView uncached)
+      throws BenchTrial.Failure {
     System.out.printf(ROW, "", "cached", "requests", "uncached", "requests", "faster");
     for (Job job : JOBS) {
-      Measurement fast = Trial.run(cached, job);
-      Measurement slow = Trial.run(uncached, job);
+      Measurement fast = BenchTrial.run(cached, job);
+      Measurement slow = BenchTrial.run(uncached, job);
       System.out.printf(
           ROW,
           job.title(),

@@ -73,7 +73,8 @@ class BenchIT {
       Files.writeString(
           site.master.resolve(job.input()).resolve("tree/folder0/file0.txt"), "other");
       try (ContenderView local = ContenderView.of(site, Contender.LOCAL)) {
-        assertThatThrownBy(() -> Trial.run(local, job)).hasMessageStartingWith("wrote wrong bytes");
+        assertThatThrownBy(() -> BenchTrial.run(local, job))
+            .hasMessageStartingWith("wrote wrong bytes");
       }
     }
   }

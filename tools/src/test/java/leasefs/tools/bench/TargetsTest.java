@@ -1,8 +1,8 @@
 package leasefs.tools.bench;
 
-import static leasefs.tools.bench.Verdict.Outcome.MET;
-import static leasefs.tools.bench.Verdict.Outcome.MISSED;
-import static leasefs.tools.bench.Verdict.Outcome.NOT_MEASURED;
+import static leasefs.tools.bench.TargetVerdict.Outcome.MET;
+import static leasefs.tools.bench.TargetVerdict.Outcome.MISSED;
+import static leasefs.tools.bench.TargetVerdict.Outcome.NOT_MEASURED;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.Arrays;
@@ -19,9 +19,9 @@ class TargetsTest {
     return series;
   }
 
-  private static List<Verdict.Outcome> outcomes(Series... series) {
+  private static List<TargetVerdict.Outcome> outcomes(Series... series) {
     return Targets.judge(new Results(List.of(series), List.of()), 0).stream()
-        .map(Verdict::outcome)
+        .map(TargetVerdict::outcome)
         .toList();
   }
 
@@ -49,7 +49,7 @@ class TargetsTest {
 
   @ParameterizedTest
   @CsvSource({"1.2, MET", "1.3, MISSED"})
-  void throughputIsTheInverseOfTime(double seconds, Verdict.Outcome outcome) {
+  void throughputIsTheInverseOfTime(double seconds, TargetVerdict.Outcome outcome) {
     assertThat(
             outcomes(
                 series(0, Workload.GET_PLAIN, Contender.LEASEFS, seconds),

@@ -1,7 +1,7 @@
 package leasefs.tools.bench;
 
 /** A target, what was measured against it, and whether that meets it. */
-record Verdict(Workload workload, String target, String measured, Outcome outcome) {
+record TargetVerdict(Workload workload, String target, String measured, Outcome outcome) {
   enum Outcome {
     MET,
     MISSED,

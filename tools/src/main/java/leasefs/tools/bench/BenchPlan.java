@@ -12,7 +12,7 @@ import leasefs.tools.options.UsageException;
 import picocli.CommandLine.Option;
 
 /** What to run, as the command line says. */
-final class Plan {
+final class BenchPlan {
   /** From this round trip on, in milliseconds, all contenders do a tenth of the work. */
   private static final int SLOW_LINK = 20;
 

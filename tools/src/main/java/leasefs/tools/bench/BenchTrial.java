@@ -9,7 +9,7 @@ import leasefs.fixtures.Program;
 import leasefs.fixtures.Unchecked;
 
 /** Runs one job on one client, and checks the bytes. */
-public final class Trial {
+public final class BenchTrial {
   /** The link is at rest once it has carried nothing for this long, and for two round trips. */
   private static final Duration QUIET = Duration.ofMillis(30);
 
@@ -41,7 +41,7 @@ public final class Trial {
   private final Path stored;
   private Path peer;
 
-  private Trial(ContenderView client, Job job) {
+  private BenchTrial(ContenderView client, Job job) {
     this.client = client;
     this.job = job;
     site = client.site;
@@ -52,7 +52,7 @@ public final class Trial {
 
   /** The job's input must have been prepared before the client was made. */
   public static Measurement run(ContenderView client, Job job) throws Failure {
-    return new Trial(client, job).run();
+    return new BenchTrial(client, job).run();
   }
 
   private Measurement run() throws Failure {
