@@ -12,6 +12,7 @@
     <module>test-fixtures</module>
     <module>redirector</module>
     <module>model-server</module>
+    <module>simulator</module>
     <module>fuse-mount</module>
     <module>tools</module>
     <module>end-to-end</module>

@@ -1,0 +1,172 @@
+package leasefs.simulator.oracle;
+
+import leasefs.simulator.record.Act;
+import leasefs.simulator.record.Chronicle;
+import leasefs.simulator.record.FilePast;
+import leasefs.simulator.plan.Knob;
+import leasefs.simulator.record.MountLife;
+import org.jspecify.annotations.Nullable;
+import leasefs.simulator.plan.Op;
+import leasefs.simulator.record.OpenLife;
+import leasefs.simulator.plan.PlanMaker;
+import java.util.function.Predicate;
+import leasefs.simulator.runtime.Scheduler;
+import leasefs.simulator.record.Span;
+import leasefs.simulator.plan.Step;
+import java.util.concurrent.TimeUnit;
+import static java.util.Objects.requireNonNull;
+/** Says whether something happened that the docs name as a reason for an error or a loss. */
+final class Causes {
+  /** Requests enough for any one call that meets no obstacle, counted in times to hear. */
+  private static final int CALL_LENGTH = 8;
+
+  /** semantics.md: "The mount asks again every 100 ms". */
+  private static final long LOCK_POLL = TimeUnit.MILLISECONDS.toNanos(100);
+
+  private final Chronicle chronicle;
+  private final Deadlines deadlines;
+  private final LockHolds locks;
+
+  Causes(Chronicle chronicle, Deadlines deadlines, LockHolds locks) {
+    this.chronicle = chronicle;
+    this.deadlines = deadlines;
+    this.locks = locks;
+  }
+
+  boolean had(Op kind, int client, long from, long to) {
+    return chronicle.mishaps.stream()
+        .anyMatch(one -> one.kind() == kind && one.client() == client && one.span().overlaps(from, to));
+  }
+
+  boolean serverHad(Op kind, long before) {
+    return had(kind, Step.SERVER, 0, before);
+  }
+
+  boolean serverCrashed(long before) {
+    return serverHad(Op.SERVER_CRASH, before) || serverHad(Op.SERVER_POWER_CUT, before);
+  }
+
+  boolean hadFullDisk(int client) {
+    return had(Op.LOCAL_DISK_FULL, client, 0, Scheduler.FOREVER);
+  }
+
+  /** The server keeps a lost connection's handles, so an outage can be in the way long after. */
+  boolean anyOutageBefore(long time) {
+    return chronicle.outages.stream().anyMatch(outage -> outage.start < time);
+  }
+
+  /**
+   * Whether a client's open files may have had to be opened again: after an outage, or as in
+   * semantics.md, "Renaming a folder: Files that are open inside it are closed and opened again".
+   */
+  boolean mayLoseHandle(int client, long from, long to) {
+    return chronicle.hadOutage(client, from, to)
+        || chronicle.acts.stream()
+            .anyMatch(act -> act.client() == client && act.overlaps(from, to) && renamesFolder(act));
+  }
+
+  /**
+   * semantics.md: in an upgrade, and in "Releasing or downgrading part of an exclusive lock",
+   * "Another client can get in between." A gap takes a call of the mount that changes a range lock.
+   */
+  boolean hadLockGap(FilePast file, MountLife mount, @Nullable Act except, long from, long to) {
+    for (LockHolds.Hold hold : locks.of(file)) {
+      if (!hold.asked.mount.equals(mount) || !hold.wasGranted()) {
+        continue;
+      }
+      for (Act act : hold.owner.acts) {
+        boolean flock = hold.cell == LockHolds.FLOCK_CELL;
+        if (!act.equals(except)
+            && act.start > hold.asked.end
+            && act.start <= hold.releasing
+            && act.overlaps(from, to)
+            && (flock ? act.is(Op.FLOCK) : act.is(Op.LOCK, Op.UNLOCK))) {
+          return true;
+        }
+      }
+    }
+    return false;
+  }
+
+  /** Whether anybody else has opened, changed, renamed or removed a file or a folder above it. */
+  boolean othersUsed(FilePast file, int client, long before) {
+    Span span = new Span(chronicle.begin, before);
+    return file.versions.stream().anyMatch(one -> one.client() != client && span.contains(one.time()))
+        || file.stampings.stream().anyMatch(one -> one.client() != client && span.contains(one.time()))
+        || othersMoved(file, client, before)
+        || chronicle.opens.stream()
+            .anyMatch(open -> open.file.equals(file) && open.writes() && open.open.client() != client && open.open.start < before)
+        || othersLocked(file, client, 0, before);
+  }
+
+  boolean othersMoved(FilePast file, int client, long before) {
+    return chronicle.server.nameChanges.stream()
+        .anyMatch(
+            change ->
+                change.client() != client
+                    && change.time() < before
+                    && change.from() != null
+                    && (change.file().equals(file) || change.file().folder));
+  }
+
+  boolean othersLocked(FilePast file, int client, long from, long to) {
+    return locks.of(file).stream()
+        .anyMatch(hold -> hold.asked.client() != client && locks.mayBeHeld(hold, from, to));
+  }
+
+  /** Whether a program on another client had a file open, or any call under way, in a call's time. */
+  boolean othersHadOpen(Predicate<FilePast> chosen, Act act) {
+    for (OpenLife open : chronicle.opens) {
+      int other = open.open.client();
+      if (other != act.client()
+          && chosen.test(open.file)
+          && open.open.start < act.end
+          && deadlines.heard(other, deadlines.heard(other, open.released)) > act.start) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  boolean wasReadOnly(FilePast file, long before) {
+    return file.stampings.stream().anyMatch(one -> one.readOnly() && one.time() < before);
+  }
+
+  /** failures.md, "Conflicts": each takes a lost handle, and somebody else or a crashed server. */
+  boolean mayConflict(FilePast file, MountLife mount, long before) {
+    int client = mount.client;
+    boolean lostHandle = mayLoseHandle(client, mount.start, before);
+    return (lostHandle && (othersUsed(file, client, before) || serverCrashed(before)))
+        || (hadLockGap(file, mount, null, 0, before) && othersLocked(file, client, 0, before));
+  }
+
+  /** A conflict, or as in failures.md, "Late errors", a write that the server refused. */
+  boolean mayGiveUpData(Act write) {
+    FilePast file = requireNonNull(write.through).file;
+    long ever = Scheduler.FOREVER;
+    return mayConflict(file, write.mount, ever)
+        || had(Op.SERVER_DISK_FULL, Step.SERVER, write.start, ever)
+        || othersLocked(file, write.client(), write.start, ever);
+  }
+
+  /** semantics.md: of a hidden name, "One that a crash left is removed after an hour." */
+  boolean mayLeaveHiddenName(int client, long since, FilePast file) {
+    return chronicle.hadOutage(client, since, Scheduler.FOREVER)
+        || othersUsed(file, client, Scheduler.FOREVER);
+  }
+
+  /** Whether a wait lasted far longer than it takes to get a free lock. */
+  boolean hadTimeFor(Act wait) {
+    long time = wait.start + LOCK_POLL;
+    for (int i = 0; i < CALL_LENGTH; i++) {
+      for (int client = 0; client < chronicle.plan.number(Knob.CLIENTS); client++) {
+        time = deadlines.heard(client, time);
+      }
+    }
+    return time < wait.end && !anyOutageBefore(wait.end);
+  }
+
+  static boolean renamesFolder(Act act) {
+    return act.is(Op.RENAME) && PlanMaker.isFolder(act.step.path());
+  }
+}

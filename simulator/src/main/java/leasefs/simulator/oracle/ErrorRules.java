@@ -1,0 +1,200 @@
+package leasefs.simulator.oracle;
+
+import leasefs.simulator.record.Act;
+import leasefs.simulator.record.Chronicle;
+import leasefs.redirector.Errno;
+import leasefs.simulator.record.FilePast;
+import java.util.stream.IntStream;
+import leasefs.simulator.plan.Knob;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Locale;
+import leasefs.simulator.plan.Op;
+import leasefs.simulator.plan.OpenFlags;
+import leasefs.simulator.record.Outage;
+import leasefs.simulator.record.ServerPast;
+import java.util.Set;
+import leasefs.simulator.plan.Step;
+import java.util.concurrent.TimeUnit;
+/** No error comes without a cause, every break is answered, and no sound link is given up. */
+final class ErrorRules {
+  /** failures.md: the mount gives a quiet link up after "a quarter and a half of timeout=". */
+  private static final long MOST_SILENCE = TimeUnit.SECONDS.toNanos(15);
+
+  private final Chronicle chronicle;
+  private final NameViews names;
+  private final LockHolds locks;
+  private final Causes causes;
+  private final Findings findings;
+
+  ErrorRules(
+      Chronicle chronicle, NameViews names, LockHolds locks, Causes causes, Findings findings) {
+    this.chronicle = chronicle;
+    this.names = names;
+    this.locks = locks;
+    this.causes = causes;
+    this.findings = findings;
+  }
+
+  void check() {
+    for (Act act : chronicle.acts) {
+      boolean judged = !act.crashed && (act.through != null || !act.is(Op.CLOSE));
+      if (act.errno != null && judged && !hasCause(act, act.errno)) {
+        String op = act.step.op().name().toLowerCase(Locale.ROOT);
+        findings.add(act.errno + " from " + op, act.end, act, "gave", act.outcome());
+      }
+    }
+    for (ServerPast.Unanswered lost : chronicle.server.unanswered) {
+      if (!chronicle.hadOutage(lost.client(), 0, lost.time())) {
+        findings.add("break unanswered", lost.time(), "client", lost.client(), "on", lost.file());
+      }
+    }
+    for (Outage outage : chronicle.outages) {
+      if (outage.byClient && !mayGiveUp(outage)) {
+        findings.add("link given up", outage.start, "by client", outage.client);
+      }
+    }
+  }
+
+  private boolean mayGiveUp(Outage outage) {
+    long silence = Math.min(MOST_SILENCE, chronicle.plan.nanos(Knob.TIMEOUT_S) / 2);
+    return causes.anyOutageBefore(outage.start) || stalled(outage.start) > silence / 2;
+  }
+
+  /** How long threads have been held back in all, up to a moment. */
+  private long stalled(long before) {
+    return IntStream.range(0, chronicle.plan.number(Knob.CLIENTS))
+        .mapToObj(chronicle::delays)
+        .flatMap(List::stream)
+        .filter(span -> span.from() < before)
+        .mapToLong(span -> span.to() - span.from())
+        .sum();
+  }
+
+  private boolean hasCause(Act act, Errno errno) {
+    List<String> paths = act.step.paths();
+    boolean pending = paths.stream().anyMatch(path -> names.mayBeDeletePending(act, path));
+    return switch (errno) {
+      case ENOENT -> !paths.isEmpty() && (pending || mayLackName(act));
+      case EEXIST -> mayBeTaken(act);
+      case ENOTEMPTY -> act.is(Op.RMDIR, Op.RENAME) && mayHaveEntries(act);
+      case EHOSTDOWN -> mayTimeOut(act);
+      // failures.md: "A signal ends either wait with EINTR once it has lasted a second."
+      case EINTR -> act.signalled && act.end - act.start >= TimeUnit.SECONDS.toNanos(1);
+      case ENOSPC -> causes.serverHad(Op.SERVER_DISK_FULL, act.end) || causes.serverHad(Op.FAIL_FLUSH, act.end);
+      case EACCES -> pending || mayBeDenied(act);
+      case EBUSY -> pending || mayBeInUse(act);
+      case EIO -> mayBeInDoubt(act);
+      case ESTALE -> mayBeStale(act);
+      // The lock rules judge a refusal.
+      case EAGAIN -> act.is(Op.LOCK, Op.FLOCK);
+      case ENOLCK -> act.is(Op.LOCK, Op.UNLOCK, Op.FLOCK) && mayBeInDoubt(act);
+      // The kernel then copies by reading and writing.
+      case EOPNOTSUPP -> act.is(Op.COPY);
+      // A folder that others have moved may now lie above its target.
+      case EINVAL -> Causes.renamesFolder(act) && isContested(act);
+      default -> false;
+    };
+  }
+
+  private boolean mayLackName(Act act) {
+    Step step = act.step;
+    boolean creates = act.is(Op.MKDIR) || step.opensWith(OpenFlags.CREATE);
+    return (!creates && names.mayBeMissing(act, step.path()))
+        || names.mayBeMissing(act, NameViews.parent(step.lastPath()));
+  }
+
+  private boolean mayBeTaken(Act act) {
+    boolean exclusive =
+        act.is(Op.MKDIR, Op.LINK)
+            || act.step.opensWith(OpenFlags.EXCLUSIVE)
+            || (act.is(Op.RENAME) && act.step.get("replace") == 0);
+    return exclusive && names.mayExist(act, act.step.lastPath());
+  }
+
+  private boolean mayHaveEntries(Act act) {
+    for (FilePast folder : names.files(act, act.step.lastPath())) {
+      for (String name : folder.entries.keySet()) {
+        if (names.bindings(act, folder, name).stream().anyMatch(one -> !one.file().equals(FilePast.MISSING))) {
+          return true;
+        }
+      }
+    }
+    return false;
+  }
+
+  /** failures.md: on a soft mount, a call "fails with EHOSTDOWN after timeout= seconds". */
+  private boolean mayTimeOut(Act act) {
+    long waited = act.end - act.start;
+    return !chronicle.plan.isOn(Knob.HARD)
+        && waited >= chronicle.plan.nanos(Knob.TIMEOUT_S)
+        && (causes.anyOutageBefore(act.end) || stalled(act.end) >= waited / 2);
+  }
+
+  /**
+   * semantics.md: "A read of an exclusive range fails with EACCES, and so does a write to any locked
+   * range"; chmod keeps "whether a file is writable". failures.md: a refused write is reported late.
+   */
+  private boolean mayBeDenied(Act act) {
+    long from = act.is(Op.READ) ? act.start : 0;
+    for (FilePast file : concerned(act)) {
+      if (causes.othersLocked(file, act.client(), from, act.end)
+          || (!act.is(Op.READ) && causes.wasReadOnly(file, act.end))) {
+        return true;
+      }
+    }
+    // The server keeps the locks of the client's own lost connection for a while.
+    return chronicle.hadOutage(act.client(), 0, act.end)
+        && concerned(act).stream().anyMatch(file -> !locks.of(file).isEmpty());
+  }
+
+  /**
+   * semantics.md: "A file that another client has open: EBUSY". failures.md: after an outage, while
+   * another client "has denied writing", "calls that must write fail with EBUSY".
+   */
+  private boolean mayBeInUse(Act act) {
+    Set<FilePast> files = concerned(act);
+    return causes.othersHadOpen(files::contains, act) || causes.anyOutageBefore(act.end);
+  }
+
+  private boolean mayBeInDoubt(Act act) {
+    // failures.md: "if another client has hidden that, EIO", and so "If the server dies within an
+    // exclusive create or a mkdir".
+    if (chronicle.hadOutage(act.client(), act.start, act.end)
+        && (isContested(act) || causes.serverCrashed(act.end))) {
+      return true;
+    }
+    return concerned(act).stream().anyMatch(file -> causes.mayConflict(file, act.mount, act.end));
+  }
+
+  /**
+   * semantics.md: of "An open file that another client renames or removes", "Calls that need its
+   * name, such as fchmod, can fail with ESTALE"; so can one that has to open it again. Other calls
+   * by path get the kernel's second try, which an open must never lose.
+   */
+  private boolean mayBeStale(Act act) {
+    if (act.step.paths().isEmpty()) {
+      return concerned(act).stream().anyMatch(file -> causes.othersMoved(file, act.client(), act.end))
+          && (act.is(Op.FTOUCH) || causes.mayLoseHandle(act.client(), act.mount.start, act.end));
+    }
+    return !act.is(Op.OPEN) && isContested(act);
+  }
+
+  private boolean isContested(Act act) {
+    return act.step.paths().stream().anyMatch(path -> names.isContested(act, path));
+  }
+
+  /**
+   * The files whose trouble a call may report. failures.md: a late error goes to "leasefs sync or
+   * the unmount", and fails "every rename of the file or a folder above it".
+   */
+  private Set<FilePast> concerned(Act act) {
+    Set<FilePast> files = new LinkedHashSet<>(names.targets(act));
+    if (act.is(Op.SYNC, Op.UNMOUNT) || Causes.renamesFolder(act)) {
+      files.addAll(chronicle.server.files());
+    } else if (act.source != null) {
+      files.add(act.source.file);
+    }
+    return files;
+  }
+}

@@ -1,0 +1,92 @@
+package leasefs.simulator.oracle;
+
+import leasefs.simulator.record.Act;
+import leasefs.simulator.record.Chronicle;
+import leasefs.redirector.Errno;
+import leasefs.simulator.record.FilePast;
+import java.util.List;
+import leasefs.simulator.plan.Op;
+import leasefs.simulator.oracle.LockHolds.Hold;
+
+/** Locks exclude, a lost lock stops its holder's writes, and a refusal has a holder. */
+final class LockRules {
+  private final Chronicle chronicle;
+  private final Deadlines deadlines;
+  private final LockHolds locks;
+  private final Causes causes;
+  private final Findings findings;
+
+  LockRules(
+      Chronicle chronicle, Deadlines deadlines, LockHolds locks, Causes causes, Findings findings) {
+    this.chronicle = chronicle;
+    this.deadlines = deadlines;
+    this.locks = locks;
+    this.causes = causes;
+    this.findings = findings;
+  }
+
+  void check() {
+    for (FilePast file : chronicle.server.files()) {
+      List<Hold> granted = locks.of(file).stream().filter(Hold::wasGranted).toList();
+      for (Hold first : granted) {
+        for (Hold second : granted) {
+          long both = second.asked.end;
+          if (first.conflictsWith(second) && first.asked.end < both && both < first.releasing) {
+            checkOverlap(first, second);
+          }
+        }
+      }
+    }
+    for (Act act : chronicle.acts) {
+      if (act.through != null && act.is(Op.LOCK, Op.FLOCK, Op.GETLK)) {
+        checkRefusal(act, act.through.file);
+      }
+    }
+  }
+
+  private void checkOverlap(Hold first, Hold second) {
+    long both = second.asked.end;
+    if (mayBeLost(second, both)) {
+      return;
+    } else if (!mayBeLost(first, both)) {
+      findings.add("locks do not exclude", both, first, "and", second);
+      return;
+    }
+    // failures.md: a lock that another client has taken is "lost: all I/O through its descriptor
+    // fails with EIO".
+    long known = deadlines.heard(first.asked.client(), both);
+    for (Act act : first.owner.acts) {
+      if (act.is(Op.WRITE, Op.APPEND)
+          && act.succeeded()
+          && act.start > known
+          && act.end < Math.min(first.releasing, second.releasing)
+          && !deadlines.mayBeCutOff(act.client(), act.start, act.end)
+          && !mayBeLost(second, act.end)) {
+        findings.add("write under a lost lock", act.end, act, "after", second, "took", first);
+      }
+    }
+  }
+
+  private boolean mayBeLost(Hold hold, long by) {
+    return causes.mayLoseHandle(hold.asked.client(), hold.asked.start, by)
+        || causes.hadLockGap(hold.owner.file, hold.asked.mount, hold.asked, hold.asked.start, by);
+  }
+
+  private void checkRefusal(Act act, FilePast file) {
+    if (act.errno != Errno.EAGAIN && !act.lockSeen) {
+      return;
+    }
+    // A wait needs time to be granted: a request, and the 100 ms of a mount that has to ask again.
+    for (Hold wanted : locks.of(file)) {
+      for (Hold other : wanted.asked.equals(act) ? locks.of(file) : List.<Hold>of()) {
+        if (other.conflictsWith(wanted) && locks.mayBeHeld(other, act.start, act.end)) {
+          return;
+        }
+      }
+    }
+    boolean waited = act.step.get("ms") > 0;
+    if (!waited || causes.hadTimeFor(act)) {
+      findings.add("lock refused without a holder", act.end, act, act.outcome());
+    }
+  }
+}

@@ -1,0 +1,209 @@
+package leasefs.simulator.oracle;
+
+import leasefs.simulator.record.Act;
+import leasefs.simulator.record.Chronicle;
+import java.util.Collections;
+import leasefs.redirector.Errno;
+import leasefs.simulator.record.FilePast;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import leasefs.simulator.record.NameChange;
+import org.jspecify.annotations.Nullable;
+import java.util.Objects;
+import leasefs.simulator.plan.Op;
+import leasefs.simulator.plan.OpenFlags;
+import java.util.function.Predicate;
+import leasefs.simulator.runtime.Scheduler;
+import java.util.Set;
+import leasefs.simulator.plan.Step;
+import java.util.TreeSet;
+import leasefs.simulator.record.NameChange.Binding;
+import leasefs.simulator.record.NameChange.Kind;
+import leasefs.simulator.record.NameChange.Spot;
+
+/** Each change of a name was asked for, once, and each call's answer about names was true. */
+final class NameRules {
+  private static final String SET_ASIDE = ".leasefs-replaced-";
+
+  private final Chronicle chronicle;
+  private final NameViews names;
+  private final Causes causes;
+  private final Findings findings;
+
+  /** The calls that may have had their effect, and those that surely had. */
+  private final Set<Act> mayBeDone = new HashSet<>();
+
+  private final Map<Act, NameChange> done = new HashMap<>();
+
+  /** The targets of renames that lie under a hidden name, and how each got there. */
+  private final Map<Spot, NameChange> setAside = new LinkedHashMap<>();
+
+  NameRules(Chronicle chronicle, NameViews names, Causes causes, Findings findings) {
+    this.chronicle = chronicle;
+    this.names = names;
+    this.causes = causes;
+    this.findings = findings;
+  }
+
+  void check() {
+    for (NameChange change : chronicle.server.nameChanges) {
+      if (change.client() != Step.SERVER && change.kind() != Kind.REMOVED) {
+        checkChange(change);
+      }
+    }
+    chronicle.acts.forEach(this::checkOutcome);
+    chronicle.server.files().forEach(this::checkLeftovers);
+  }
+
+  private void checkChange(NameChange change) {
+    Spot from = change.from();
+    Spot to = change.to();
+    if (from != null && from.isHidden()) {
+      checkHidden(change, from);
+    } else if (to != null && to.name().startsWith(SET_ASIDE)) {
+      setAside.put(to, change);
+      if (askers(change, act -> replaces(act, from)).isEmpty()) {
+        findings.add("name changed unasked", change.time(), change);
+      }
+    } else if (from != null || to == null || !to.isHidden()) {
+      checkAsked(change);
+    }
+  }
+
+  private void checkAsked(NameChange change) {
+    List<Act> askers = askers(change, act -> asks(act, change));
+    boolean removes = change.to() == null || change.to().isHidden();
+    if (askers.isEmpty()) {
+      if (!removes || askers(change, act -> replaces(act, change.from())).isEmpty()) {
+        findings.add("name changed unasked", change.time(), change);
+      }
+      return;
+    }
+    mayBeDone.addAll(askers);
+    NameChange first = askers.size() == 1 ? done.putIfAbsent(askers.get(0), change) : null;
+    // failures.md: the mount "looks at what the server did, and repeats only what it did not".
+    if (first != null && !first.file().equals(change.file()) && change.kind() != Kind.CREATED) {
+      findings.add("repeated on another file", change.time(), askers.get(0), first, "and", change);
+    }
+  }
+
+  /** semantics.md: when "a rename fails, its target is still there". */
+  private void checkHidden(NameChange change, Spot from) {
+    NameChange aside = setAside.remove(from);
+    if (aside != null
+        && change.kind() == Kind.DELETE_REQUESTED
+        && chronicle.server.nameChanges.stream()
+            .noneMatch(
+                other ->
+                    other.time() > aside.time()
+                        && other.time() < change.time()
+                        && Objects.equals(other.to(), aside.from()))) {
+      findings.add("rename loses its target", change.time(), aside, "and", change);
+    }
+  }
+
+  private List<Act> askers(NameChange change, Predicate<Act> asks) {
+    return chronicle.acts.stream()
+        .filter(act -> act.client() == change.client())
+        .filter(act -> act.start < change.time() && change.time() < act.lastEffect())
+        .filter(asks)
+        .toList();
+  }
+
+  private boolean replaces(Act act, @Nullable Spot target) {
+    return act.step.get("replace") != 0 && names.mayMean(act, act.step.lastPath(), target);
+  }
+
+  private boolean asks(Act act, NameChange change) {
+    Step step = act.step;
+    boolean folder = change.file().folder;
+    if (change.kind() == Kind.CREATED) {
+      return (folder ? act.is(Op.MKDIR) : step.opensWith(OpenFlags.CREATE))
+          && names.mayMean(act, step.path(), change.to());
+    } else if (change.kind() == Kind.LINKED) {
+      return act.is(Op.LINK)
+          && names.mayMean(act, step.lastPath(), change.to())
+          && names.files(act, step.path()).contains(change.file());
+    } else if (change.to() == null || change.to().isHidden()) {
+      return act.is(folder ? Op.RMDIR : Op.UNLINK) && names.mayMean(act, step.path(), change.from());
+    }
+    return act.is(Op.RENAME)
+        && names.mayMean(act, step.path(), change.from())
+        && names.mayMean(act, step.lastPath(), change.to());
+  }
+
+  private void checkOutcome(Act act) {
+    boolean changes =
+        act.is(Op.MKDIR, Op.RMDIR, Op.UNLINK, Op.RENAME, Op.LINK)
+            || act.step.opensWith(OpenFlags.EXCLUSIVE);
+    if (!act.succeeded()) {
+      // failures.md: "if another client has hidden that, EIO".
+      if (changes && done.containsKey(act) && !act.gaveUp() && act.errno != Errno.EIO) {
+        findings.add("failed call took effect", act.end, act, act.outcome(), done.get(act));
+      }
+    } else if (changes && !mayBeDone.contains(act) && !needsNoChange(act)) {
+      findings.add("call succeeded without effect", act.end, act);
+    } else if (act.is(Op.LIST)) {
+      checkListing(act);
+    } else if (act.is(Op.OPEN, Op.STAT)) {
+      Set<FilePast> files = names.targets(act);
+      if (act.through != null
+          ? !files.contains(act.through.file)
+          : files.stream().noneMatch(file -> file.fileId == act.inodeSeen)) {
+        findings.add("stale name", act.end, act, "gave", act.outcome(), "and not one of", files);
+      }
+    }
+  }
+
+  /**
+   * Renaming a file onto itself does nothing. And where a reply was lost and somebody else did the
+   * same, "what the server did" is all that the call asked for; only of calls that create a name is
+   * it promised that "exactly one succeeds".
+   */
+  private boolean needsNoChange(Act act) {
+    Step step = act.step;
+    if (step.get("replace") != 0
+        && !Collections.disjoint(names.files(act, step.path()), names.files(act, step.lastPath()))) {
+      return true;
+    }
+    return (act.is(Op.UNLINK, Op.RMDIR, Op.LINK) || step.get("replace") != 0)
+        && chronicle.hadOutage(act.client(), act.start, act.end)
+        && names.isContested(act, step.lastPath());
+  }
+
+  private void checkListing(Act act) {
+    Set<FilePast> folders = names.targets(act);
+    Set<String> known = new TreeSet<>(act.namesSeen);
+    folders.forEach(folder -> known.addAll(folder.entries.keySet()));
+    for (String name : known) {
+      boolean listed = act.namesSeen.contains(name);
+      boolean possible = !listed && name.startsWith(".leasefs-");
+      for (FilePast folder : folders) {
+        for (Binding binding : names.bindings(act, folder, name)) {
+          possible |= binding.deletePending() || listed != binding.file().equals(FilePast.MISSING);
+        }
+      }
+      // semantics.md: of a file that was unlinked while open, "Mounts hide that name".
+      if (!possible || (listed && name.startsWith(".leasefs-deleted-"))) {
+        findings.add("stale listing", act.end, act, listed ? "shows" : "lacks", name);
+      }
+    }
+  }
+
+  /** semantics.md: "A crash or an unmount in that time leaves the target under the hidden name." */
+  private void checkLeftovers(FilePast folder) {
+    folder.entries.forEach(
+        (name, past) -> {
+          Binding last = past.get(past.size() - 1);
+          if (name.startsWith(".leasefs-")
+              && !last.file().equals(FilePast.MISSING)
+              && !last.deletePending()
+              && !causes.mayLeaveHiddenName(last.client(), last.time(), last.file())) {
+            findings.add("hidden name left", Scheduler.FOREVER - 1, name, "for", last.file());
+          }
+        });
+  }
+}

@@ -1,0 +1,43 @@
+package leasefs.simulator.plan;
+
+/** The things that programs do, each in one call or a few. Those up to SYNC change nothing. */
+enum Idiom {
+  CAT,
+  READ,
+  STAT,
+  FSTAT,
+  LIST,
+  OPEN,
+  CLOSE,
+  SYNC,
+
+  WRITE,
+  WRITE_AND_SYNC,
+  APPEND,
+  FSYNC,
+  FTRUNCATE,
+  FALLOCATE,
+  PUNCH,
+  COPY,
+  FTOUCH,
+  LOCK,
+  UNLOCK,
+  GETLK,
+  FLOCK,
+  UPDATE_UNDER_LOCK,
+  OVERWRITE,
+  APPEND_LINE,
+  CREATE_EXCLUSIVELY,
+  SAVE_BY_RENAME,
+  REMOVE_AND_CREATE,
+  TRUNCATE,
+  TOUCH,
+  CHMOD,
+  UNLINK,
+  RENAME,
+  LINK,
+  MKDIR,
+  RMDIR,
+  REMOVE_TREE,
+  RENAME_FOLDER
+}

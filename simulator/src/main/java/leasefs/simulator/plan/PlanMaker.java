@@ -1,0 +1,174 @@
+package leasefs.simulator.plan;
+
+import java.util.ArrayList;
+import leasefs.redirector.Dialect;
+import java.util.EnumMap;
+import java.util.List;
+import java.util.Map;
+import leasefs.model.ServerProfile;
+import leasefs.model.ServerSwitch;
+import java.util.Set;
+import leasefs.redirector.ShareOptions;
+import java.util.TreeSet;
+/**
+ * Turns a seed into a plan. Each seed first draws its own mix of settings, names, calls and faults,
+ * and leaves most of them out, because a rare race needs many of the same few things in a row.
+ */
+public final class PlanMaker {
+  /** What can exist at the start. A folder is made for the files in it. */
+  public static final List<String> INITIAL = List.of("a", "b", "c", "d/a", "d/b", "e/a", "d/e/a");
+
+  /** Where a folder can be moved to for a while. */
+  static final String SPARE_FOLDER = "f";
+
+  private static final List<String> FOLDERS = List.of("d", "e", "d/e");
+  private static final int CALLS = 100;
+  private static final List<Op> FAULTS =
+      List.of(
+          Op.CUT,
+          Op.CUT,
+          Op.CUT,
+          Op.BLACK_HOLE,
+          Op.HALF_OPEN,
+          Op.SERVER_DROPS,
+          Op.PAUSE,
+          Op.SERVER_CRASH,
+          Op.SERVER_POWER_CUT,
+          Op.CRASH,
+          Op.POWER_CUT,
+          Op.SERVER_DISK_FULL,
+          Op.LOCAL_DISK_FULL,
+          Op.FAIL_FLUSH,
+          Op.SIGNAL);
+
+  private final Dice dice;
+  private final Map<Knob, Long> knobs = new EnumMap<>(Knob.class);
+
+  private PlanMaker(long seed) {
+    dice = new Dice(seed);
+    knobs.put(Knob.SEED, seed);
+  }
+
+  public static Plan make(long seed) {
+    PlanMaker maker = new PlanMaker(seed);
+    int clients = maker.dice.among(2, 2, 3);
+    maker.set(Knob.CLIENTS, clients);
+    maker.setTiming();
+    maker.setOptions(clients);
+    return new Plan(maker.knobs, maker.switches(), maker.steps(clients));
+  }
+
+  /** No name is used for both files and folders. */
+  public static boolean isFolder(String path) {
+    return FOLDERS.contains(path) || path.equals(SPARE_FOLDER);
+  }
+
+  private void setTiming() {
+    set(Knob.SWITCH_EVERY, dice.among(2, 8, 30, 200));
+    set(Knob.BY_PRIORITY, dice.below(2));
+    set(Knob.STALL_EVERY, dice.among(0, 30, 200, 200, 1500));
+    set(Knob.LONGEST_STALL_US, dice.among(1000, 20_000, 20_000, 300_000, 2_500_000));
+    sometimes(3, Knob.SLOW_THREADS, dice.below(Plan.SLOW_THREADS.size()));
+    int latency = dice.among(50, 200, 1000, 10_000);
+    set(Knob.UP_US, latency * dice.among(1, 1, 4));
+    set(Knob.DOWN_US, latency * dice.among(1, 1, 4));
+    set(Knob.JITTER_US, latency * dice.among(0, 1, 8));
+    sometimes(2, Knob.PART_US, latency * dice.among(1, 4));
+    sometimes(2, Knob.RELEASE_US, dice.upTo(50_000));
+    sometimes(8, Knob.SEND_BUFFER, dice.among(4096, 65_536));
+    sometimes(8, Knob.FRAGMENTS, 1);
+    sometimes(3, Knob.SKEW_MS, dice.upTo(600_000));
+  }
+
+  private void setOptions(int clients) {
+    set(Knob.CELL, dice.among(16, 16, 16, 16, 512, 512, 4096, 16_384));
+    set(Knob.FILES, dice.below(1 << INITIAL.size()) | dice.below(1 << INITIAL.size()));
+    sometimes(3, Knob.LAZY, dice.oneIn(2) ? (1 << clients) - 1 : dice.below(1 << clients));
+    int oplocks = ShareOptions.Oplock.values().length;
+    sometimes(5, Knob.FIRST_OPLOCK, dice.oneIn(2) ? 1 : dice.below(oplocks));
+    sometimes(5, Knob.OTHER_OPLOCK, dice.oneIn(2) ? 1 : dice.below(oplocks));
+    sometimes(3, Knob.CACHE_KB, dice.among(256, 256, 512));
+    sometimes(5, Knob.MAXPARKED, dice.below(3));
+    sometimes(5, Knob.CLOSETIMEO_MS, dice.among(0, 1000));
+    sometimes(5, Knob.ACTIMEO_MS, dice.among(0, 100));
+    sometimes(5, Knob.DIRTIMEO_MS, 1000);
+    set(Knob.HARD, dice.below(2));
+    set(Knob.TIMEOUT_S, dice.among(2, 4, 4, 8, 60));
+    sometimes(8, Knob.DIALECT, dice.below(Dialect.values().length));
+    sometimes(12, Knob.VETO, 1);
+    sometimes(4, Knob.PAGE_CACHE, 0);
+    sometimes(8, Knob.CREDITS, dice.among(16, 64));
+    sometimes(6, Knob.PAYLOAD_KB, 64);
+    sometimes(4, Knob.TIME_STEP_US, 1);
+  }
+
+  private Set<ServerSwitch> switches() {
+    ServerProfile base = dice.oneIn(3) ? ServerProfile.SPECIFICATION : ServerProfile.SAMBA;
+    Set<ServerSwitch> switches = new TreeSet<>(base.switches());
+    for (ServerSwitch which :
+        List.of(
+            ServerSwitch.LEASES,
+            ServerSwitch.DIRECTORY_LEASES,
+            ServerSwitch.DURABLE_HANDLES,
+            ServerSwitch.NOTIFICATIONS,
+            ServerSwitch.REUSES_FILE_IDS)) {
+      if (dice.oneIn(which == ServerSwitch.DURABLE_HANDLES ? 3 : 8) && !switches.remove(which)) {
+        switches.add(which);
+      }
+    }
+    return switches;
+  }
+
+  private List<Step> steps(int clients) {
+    List<String> files = new ArrayList<>();
+    List<String> pool = dice.oneIn(2) ? INITIAL.subList(0, 3) : INITIAL;
+    for (int count = dice.among(1, 2, 2, 3, 3, 5); files.size() < count; ) {
+      files.add(dice.among(pool));
+    }
+    Habits shared = habits(files);
+    boolean oneWriter = dice.oneIn(5);
+    boolean alone = oneWriter && dice.oneIn(2);
+    List<Op> faults = dice.oneIn(4) ? List.of() : dice.bagOf(FAULTS, dice.among(3, 6, 15));
+    int faultEvery = dice.among(5, 10, 25);
+    int longestFault = dice.among(20, 300, 3000, 3000, dice.oneIn(4) ? 80_000 : 10_000);
+    List<ProgramMaker> programs = new ArrayList<>();
+    for (int client = 0; client < (alone ? 1 : clients); client++) {
+      for (int program = 0, count = dice.among(1, 2, 2, 3); program < count; program++) {
+        Habits habits = dice.oneIn(2) ? shared : habits(files);
+        programs.add(
+            new ProgramMaker(
+                dice, client, program, oneWriter && client > 0 ? habits.readingOnly() : habits));
+      }
+    }
+    if (!oneWriter && dice.oneIn(7)) {
+      programs.add(new ProgramMaker(dice, Step.SERVER, 0, shared));
+    }
+    for (int calls = 0; calls < CALLS; ) {
+      ProgramMaker program = dice.among(programs);
+      if (!faults.isEmpty() && dice.oneIn(faultEvery)) {
+        program.addFault(dice.among(faults), longestFault);
+      }
+      calls += program.addIdiom();
+    }
+    return programs.stream().flatMap(program -> program.steps().stream()).toList();
+  }
+
+  private Habits habits(List<String> files) {
+    return new Habits(
+        dice.bagOf(List.of(Idiom.values()), dice.among(2, 4, 8)),
+        files,
+        FOLDERS,
+        dice.among(0, 2000, 2000, 50_000, 50_000, 1_500_000),
+        true);
+  }
+
+  private void set(Knob knob, long value) {
+    knobs.put(knob, value);
+  }
+
+  private void sometimes(int oneIn, Knob knob, long value) {
+    if (dice.oneIn(oneIn)) {
+      set(knob, value);
+    }
+  }
+}
