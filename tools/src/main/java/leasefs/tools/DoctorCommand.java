@@ -9,8 +9,8 @@ import leasefs.redirector.core.Probe;
 import leasefs.tools.doctor.Diagnosis;
 import leasefs.tools.doctor.Finding;
 import leasefs.tools.doctor.MachineChecks;
-import leasefs.tools.options.Causes;
 import leasefs.tools.options.Environment;
+import leasefs.tools.options.FailureText;
 import leasefs.tools.options.Settings;
 import leasefs.tools.options.UsageException;
 import org.jspecify.annotations.Nullable;
@@ -54,7 +54,7 @@ final class DoctorCommand implements Callable<Integer> {
     try {
       findings.addAll(Diagnosis.of(Probe.of(settings.connect())));
     } catch (ShareException e) {
-      findings.add(Finding.failure("login", Causes.of(settings.remarks().explain(e))));
+      findings.add(Finding.failure("login", FailureText.of(settings.remarks().explain(e))));
     }
     return findings;
   }

@@ -3,7 +3,7 @@ package leasefs.tools;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import java.util.List;
 import leasefs.tools.bench.BenchCommand;
-import leasefs.tools.options.Causes;
+import leasefs.tools.options.FailureText;
 import leasefs.tools.options.UsageException;
 import org.slf4j.LoggerFactory;
 import picocli.CommandLine;
@@ -120,7 +120,7 @@ public final class Main {
   private static int failed(Exception failure, CommandLine command) {
     LoggerFactory.getLogger(Main.class).debug("the command failed", failure);
     int status = command.getCommandSpec().exitCodeOnExecutionException();
-    return complain(Causes.of(failure), failure instanceof UsageException ? FAILED : status);
+    return complain(FailureText.of(failure), failure instanceof UsageException ? FAILED : status);
   }
 
   private static int complain(String cause, int status) {

@@ -17,7 +17,7 @@ import leasefs.redirector.journal.SavedData;
 import leasefs.tools.control.ActiveMounts;
 import leasefs.tools.control.ControlServer;
 import leasefs.tools.control.Controlled;
-import leasefs.tools.options.Causes;
+import leasefs.tools.options.FailureText;
 import leasefs.tools.options.Settings;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -101,7 +101,7 @@ final class MountProcess implements Controlled {
     try {
       control = ControlServer.start(ActiveMounts.read().at(folder), this);
     } catch (IOException e) {
-      Terminal.tell("status, trace and sync will not reach this mount: " + Causes.of(e));
+      Terminal.tell("status, trace and sync will not reach this mount: " + FailureText.of(e));
     }
     logger.info("mounted {}", Printable.of(settings.connect().address() + " on " + folder));
     return started;
@@ -113,7 +113,7 @@ final class MountProcess implements Controlled {
         Terminal.tell("data that could not be delivered is saved locally: see leasefs recover");
       }
     } catch (IOException e) {
-      Terminal.tell("cannot look for saved data: " + Causes.of(e));
+      Terminal.tell("cannot look for saved data: " + FailureText.of(e));
     }
   }
 
@@ -151,7 +151,7 @@ final class MountProcess implements Controlled {
         }
       } catch (ShareException e) {
         undelivered = e;
-        logger.error(Printable.of(Causes.of(e)));
+        logger.error(Printable.of(FailureText.of(e)));
       }
     }
     return undelivered == null ? 0 : Main.FAILED;
@@ -166,7 +166,7 @@ final class MountProcess implements Controlled {
         server.close();
       }
     } catch (IOException e) {
-      logger.warn("cannot remove the control socket: {}", Causes.of(e));
+      logger.warn("cannot remove the control socket: {}", FailureText.of(e));
     }
     if (served) {
       Runtime.getRuntime().halt(status);

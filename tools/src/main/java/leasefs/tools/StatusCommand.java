@@ -13,7 +13,7 @@ import leasefs.tools.control.ActiveMount;
 import leasefs.tools.control.ActiveMounts;
 import leasefs.tools.control.ControlClient;
 import leasefs.tools.control.Report;
-import leasefs.tools.options.Causes;
+import leasefs.tools.options.FailureText;
 import leasefs.tools.options.UsageException;
 import leasefs.tools.report.JsonFormat;
 import leasefs.tools.report.PrometheusFormat;
@@ -76,7 +76,7 @@ final class StatusCommand implements Callable<Integer> {
         try (ControlClient client = ControlClient.connect(mount)) {
           reports.add(client.status());
         } catch (IOException e) {
-          silent.put(mount.folder(), Causes.of(e));
+          silent.put(mount.folder(), FailureText.of(e));
         }
       }
     }

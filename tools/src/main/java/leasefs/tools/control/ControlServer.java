@@ -12,7 +12,7 @@ import java.time.Duration;
 import java.util.concurrent.locks.LockSupport;
 import java.util.concurrent.locks.ReadWriteLock;
 import java.util.concurrent.locks.ReentrantReadWriteLock;
-import leasefs.tools.options.Causes;
+import leasefs.tools.options.FailureText;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -119,7 +119,7 @@ public final class ControlServer implements Closeable {
     try {
       action.run();
     } catch (IOException e) {
-      failure = Causes.of(e);
+      failure = FailureText.of(e);
     }
     link.send(failure);
   }

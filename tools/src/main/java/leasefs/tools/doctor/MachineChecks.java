@@ -8,8 +8,8 @@ import java.nio.file.Path;
 import java.util.List;
 import leasefs.fuse.FuseMount;
 import leasefs.redirector.journal.SavedData;
-import leasefs.tools.options.Causes;
 import leasefs.tools.options.Environment;
+import leasefs.tools.options.FailureText;
 
 /** Whether this machine, and this user, can mount. */
 public final class MachineChecks {
@@ -25,7 +25,7 @@ public final class MachineChecks {
       FuseMount.checkUsable(folder);
       return Finding.ok("FUSE", "usable");
     } catch (IOException e) {
-      return Finding.failure("FUSE", Causes.of(e));
+      return Finding.failure("FUSE", FailureText.of(e));
     } finally {
       Files.delete(folder);
     }
@@ -46,7 +46,7 @@ public final class MachineChecks {
           ? Finding.ok("state", "no undelivered data in " + folder)
           : Finding.note("state", folder + " holds undelivered data: see leasefs recover");
     } catch (IOException e) {
-      return Finding.failure("state", Causes.of(e));
+      return Finding.failure("state", FailureText.of(e));
     }
   }
 }

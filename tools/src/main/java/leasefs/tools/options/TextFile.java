@@ -30,7 +30,7 @@ record TextFile(List<String> lines, boolean guessed) {
     try (InputStream in = Files.newInputStream(file)) {
       bytes = in.readNBytes(MAX_BYTES + 1);
     } catch (IOException e) {
-      String cause = Causes.of(e);
+      String cause = FailureText.of(e);
       throw new UsageException(
           "cannot read " + (cause.startsWith(file.toString()) ? cause : file + ": " + cause));
     }

@@ -6,8 +6,8 @@ import java.nio.file.FileSystemException;
 import java.nio.file.NoSuchFileException;
 
 /** Words for failures whose own message is only a path, or is missing. */
-public final class Causes {
-  private Causes() {}
+public final class FailureText {
+  private FailureText() {}
 
   public static String of(Exception failure) {
     if (failure instanceof FileSystemException file && file.getReason() == null) {
