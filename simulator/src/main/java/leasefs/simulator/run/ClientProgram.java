@@ -291,6 +291,8 @@ final class ClientProgram {
     if (!SimulatedEnv.await(scheduler, granted, nanos) && granted.cancel(false)) {
       throw new ShareException(Errno.EAGAIN, "a signal ended the wait");
     }
+    // A grant that was under way can refuse to be cancelled.
+    SimulatedEnv.await(scheduler, granted, Scheduler.FOREVER);
     try {
       granted.join();
     } catch (CompletionException e) {

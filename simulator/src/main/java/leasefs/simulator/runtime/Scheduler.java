@@ -32,7 +32,7 @@ public final class Scheduler {
   private static final long MAX_STEPS = 20_000_000;
 
   /** Only a strand that waits for something real, which is the simulator's fault, takes so long. */
-  private static final int REAL_SECONDS = 300;
+  private static final int REAL_SECONDS = 120;
 
   private record Event(long time, long order, Runnable task) implements Comparable<Event> {
     @Override
