@@ -40,13 +40,12 @@ final class ChangeNotices {
 
   /** An open's watch, which lasts from its first CHANGE_NOTIFY to its close. */
   static final class Watcher {
-    private final SmbOpen open;
+
     private final int filter;
     private final boolean recursive;
     private final List<Notice> notices = new ArrayList<>();
 
-    private Watcher(SmbOpen open, int filter, boolean recursive) {
-      this.open = open;
+    private Watcher(int filter, boolean recursive) {
       this.filter = filter;
       this.recursive = recursive;
     }
@@ -78,7 +77,7 @@ final class ChangeNotices {
     SmbStatus.INVALID_PARAMETER.when(!open.file.folder);
     open.require(SmbOpen.READ_DATA);
     if (open.watcher == null) {
-      open.watcher = new Watcher(open, in.i32(), recursive);
+      open.watcher = new Watcher(in.i32(), recursive);
     }
     List<Notice> notices = open.watcher.notices;
     if (notices.isEmpty()) {

@@ -53,7 +53,7 @@ final class CreateCommand {
     }
     SmbStatus.INSUFFICIENT_RESOURCES.when(
         !opens.hasFewerThan(runtime.profile.maxHandles(), part.sessionId));
-    ObjectStore.Slot slot = store.slot(request.path);
+    ObjectStore.NamePlace slot = store.slot(request.path);
     StoredName name = slot.occupant();
     if (name == null) {
       return createNew(part, request, slot);
@@ -77,7 +77,7 @@ final class CreateCommand {
     return reply(part, request, open, OVERWRITTEN);
   }
 
-  private SmbAnswer createNew(SmbPart part, CreateRequest request, ObjectStore.Slot slot) {
+  private SmbAnswer createNew(SmbPart part, CreateRequest request, ObjectStore.NamePlace slot) {
     CachingGrant own = grants.existing(part, request, null);
     SmbStatus.OBJECT_NAME_NOT_FOUND.when(request.mustExist());
     SmbStatus.DELETE_PENDING.when(slot.folder().deletePending && !ignoresDeletePending());

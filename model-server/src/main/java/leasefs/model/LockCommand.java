@@ -14,7 +14,7 @@ final class LockCommand {
   private static final int MAX_LOCKS = 65_536;
 
   /** A lock. Its numbers are unsigned. */
-  record Held(SmbOpen owner, long offset, long length, boolean exclusive) {
+  record GrantedLock(SmbOpen owner, long offset, long length, boolean exclusive) {
     /** An empty range overlaps only a range that has bytes on both sides of it. */
     boolean overlaps(long otherOffset, long otherLength) {
       return startsBeforeEnd(offset, otherOffset, otherLength)
@@ -66,14 +66,14 @@ final class LockCommand {
             && (open.caching() & trusted) != 0)) {
       return;
     }
-    for (Held held : open.file.locks) {
+    for (GrantedLock held : open.file.locks) {
       SmbStatus.FILE_LOCK_CONFLICT.when(
           held.overlaps(offset, length) && (held.exclusive() ? held.owner() != open : write));
     }
   }
 
   void releaseAll(SmbOpen open) {
-    for (Held held : List.copyOf(open.file.locks)) {
+    for (GrantedLock held : List.copyOf(open.file.locks)) {
       if (held.owner() == open) {
         release(held);
       }
@@ -81,7 +81,7 @@ final class LockCommand {
   }
 
   private SmbAnswer lock(SmbOpen open, List<Element> elements) {
-    List<Held> wanted = new ArrayList<>();
+    List<GrantedLock> wanted = new ArrayList<>();
     for (Element element : elements) {
       int kind = element.flags() & ~FAIL_IMMEDIATELY;
       boolean waits = kind == element.flags();
@@ -90,7 +90,8 @@ final class LockCommand {
       long last = element.offset() + element.length() - 1;
       SmbStatus.INVALID_LOCK_RANGE.when(
           element.length() != 0 && Long.compareUnsigned(last, element.offset()) < 0);
-      Held lock = new Held(open, element.offset(), element.length(), kind == EXCLUSIVE);
+      GrantedLock lock =
+          new GrantedLock(open, element.offset(), element.length(), kind == EXCLUSIVE);
       if (conflicts(lock, open.file.locks) || conflicts(lock, wanted)) {
         SmbStatus.LOCK_NOT_GRANTED.when(!waits);
         return SmbAnswer.WAITS;
@@ -99,7 +100,7 @@ final class LockCommand {
     }
     SmbStatus.INSUFFICIENT_RESOURCES.when(open.file.locks.size() + wanted.size() > MAX_LOCKS);
     breaks.breakReaders(open.file, open.grant);
-    for (Held lock : wanted) {
+    for (GrantedLock lock : wanted) {
       open.file.locks.add(lock);
       runtime.tell(
           new ServerEvent.RangeLocked(
@@ -114,8 +115,8 @@ final class LockCommand {
   }
 
   /** A shared lock may lie on other shared locks, and on its own handle's exclusive ones. */
-  private static boolean conflicts(Held lock, List<Held> others) {
-    for (Held other : others) {
+  private static boolean conflicts(GrantedLock lock, List<GrantedLock> others) {
+    for (GrantedLock other : others) {
       if (other.overlaps(lock.offset(), lock.length())
           && (lock.exclusive() || (other.exclusive() && other.owner() != lock.owner()))) {
         return true;
@@ -126,14 +127,16 @@ final class LockCommand {
 
   private void unlock(SmbOpen open, Element element) {
     SmbStatus.INVALID_PARAMETER.when(element.flags() != UNLOCK);
-    Held exclusive = new Held(open, element.offset(), element.length(), /* exclusive= */ true);
-    Held shared = new Held(open, element.offset(), element.length(), /* exclusive= */ false);
-    Held held = open.file.locks.contains(exclusive) ? exclusive : shared;
+    GrantedLock exclusive =
+        new GrantedLock(open, element.offset(), element.length(), /* exclusive= */ true);
+    GrantedLock shared =
+        new GrantedLock(open, element.offset(), element.length(), /* exclusive= */ false);
+    GrantedLock held = open.file.locks.contains(exclusive) ? exclusive : shared;
     SmbStatus.RANGE_NOT_LOCKED.when(!open.file.locks.contains(held));
     release(held);
   }
 
-  private void release(Held held) {
+  private void release(GrantedLock held) {
     SmbOpen open = held.owner();
     open.file.locks.remove(held);
     runtime.tell(

@@ -46,7 +46,7 @@ final class NameChanges {
   boolean rename(SmbOpen open, boolean replaces, String path) {
     open.require(SmbOpen.DELETE | (isPosix() ? SmbOpen.WRITE_ATTRIBUTES : 0));
     StoredName name = nameOf(open);
-    ObjectStore.Slot slot = store.slot(path);
+    ObjectStore.NamePlace slot = store.slot(path);
     SmbStatus.ACCESS_DENIED.when(name.parent == null);
     SmbStatus.OBJECT_NAME_INVALID.when(path.isEmpty());
     if (mustWait(open, inTheWay(name, replaces ? other(slot, name) : null))) {
@@ -72,14 +72,19 @@ final class NameChanges {
     for (SmbOpen other : open.file.opens) {
       other.path = other.name == open.name ? name.path() : other.path;
     }
-    open.name.deletePending &= !isPosix();
+    if (isPosix()) {
+      if (open.name.deletePending) {
+        open.name.doomedPaths.add(old.path());
+      }
+      open.name.deletePending = open.name.doomedPaths.remove(open.path);
+    }
     notices.moved(old, name, open);
     return true;
   }
 
   void link(SmbOpen open, String path) {
 
-    ObjectStore.Slot slot = store.slot(path);
+    ObjectStore.NamePlace slot = store.slot(path);
     StoredFile file = nameOf(open).file;
     SmbStatus.FILE_IS_A_DIRECTORY.when(file.folder);
     SmbStatus.OBJECT_NAME_COLLISION.when(slot.occupant() != null);
@@ -129,7 +134,7 @@ final class NameChanges {
         || (!other.isDisconnected() && other.channel.clientGuid.equals(renamer.channel.clientGuid));
   }
 
-  private static @Nullable StoredName other(ObjectStore.Slot slot, StoredName name) {
+  private static @Nullable StoredName other(ObjectStore.NamePlace slot, StoredName name) {
     return slot.occupant() == name ? null : slot.occupant();
   }
 

@@ -18,7 +18,7 @@ final class ObjectStore {
   private static final String RESERVED = "\"*:<>?|\\";
 
   /** A name in a folder, which need not exist. */
-  record Slot(StoredName folder, String name) {
+  record NamePlace(StoredName folder, String name) {
     @Nullable StoredName occupant() {
       return name.isEmpty() ? folder : folder.child(name);
     }
@@ -43,9 +43,9 @@ final class ObjectStore {
   }
 
   /** Walks to the path's folder. The root's slot has an empty name. */
-  Slot slot(String path) {
+  NamePlace slot(String path) {
     if (path.isEmpty()) {
-      return new Slot(root, "");
+      return new NamePlace(root, "");
     }
     String[] names = path.split("/", -1);
     for (String name : names) {
@@ -58,7 +58,7 @@ final class ObjectStore {
         throw SmbStatus.OBJECT_PATH_NOT_FOUND.refusal();
       }
     }
-    return new Slot(folder, names[names.length - 1]);
+    return new NamePlace(folder, names[names.length - 1]);
   }
 
   @Nullable StoredName find(String path) {
@@ -81,19 +81,19 @@ final class ObjectStore {
     return files.get(serial);
   }
 
-  StoredName create(int connection, Slot slot, boolean folder) {
+  StoredName create(int connection, NamePlace slot, boolean folder) {
     StoredName name = add(newFile(folder), slot);
     runtime.tell(new ServerEvent.FileCreated(connection, name.file.serial, name.path(), folder));
     return name;
   }
 
-  StoredName link(int connection, StoredFile file, Slot slot) {
+  StoredName link(int connection, StoredFile file, NamePlace slot) {
     StoredName name = add(file, slot);
     runtime.tell(new ServerEvent.NameLinked(connection, file.serial, name.path()));
     return name;
   }
 
-  void move(int connection, StoredName name, Slot slot) {
+  void move(int connection, StoredName name, NamePlace slot) {
     String from = name.path();
     leaveFolder(name);
     name.parent = slot.folder();
@@ -169,7 +169,7 @@ final class ObjectStore {
     return file;
   }
 
-  private StoredName add(StoredFile file, Slot slot) {
+  private StoredName add(StoredFile file, NamePlace slot) {
     StoredName name = new StoredName(file, slot.folder(), slot.name());
     file.names.add(name);
     enterFolder(name);

@@ -85,7 +85,10 @@ final class OpenClosing {
     open.sessionId = 0;
     locks.releaseAll(open);
     opens.remove(open);
-    open.name.deletePending &= isOpen(open.name);
+    if (!isOpen(open.name)) {
+      open.name.deletePending = false;
+      open.name.doomedPaths.clear();
+    }
     CachingGrant grant = open.grant;
     if (grant != null && grant.opens.isEmpty() && grant.pending != null) {
       grant.pending = null;

@@ -103,7 +103,7 @@ final class ProgramOnDisk implements ServerDisk {
     change(
         () -> {
           StoredName name = existing(from);
-          ObjectStore.Slot slot = store.slot(to);
+          ObjectStore.NamePlace slot = store.slot(to);
           StoredName target = slot.occupant();
           check(slot.folder() != name && !slot.folder().isBelow(name), "a move into", from);
           if (target != null && target != name) {
@@ -169,8 +169,8 @@ final class ProgramOnDisk implements ServerDisk {
     return name;
   }
 
-  private ObjectStore.Slot free(String path) {
-    ObjectStore.Slot slot = store.slot(path);
+  private ObjectStore.NamePlace free(String path) {
+    ObjectStore.NamePlace slot = store.slot(path);
     check(slot.occupant() == null, "already something at", path);
     return slot;
   }

@@ -27,7 +27,7 @@ public record ServerProfile(
     Duration durableTimeout,
     Duration timeStep) {
 
-  /** A server that does all that [MS-SMB2] and [MS-FSA] describe, and nothing else. */
+  /** A server that follows [MS-SMB2] and [MS-FSA], with every feature on. */
   public static final ServerProfile SPECIFICATION =
       new ServerProfile(
           EnumSet.of(
@@ -55,6 +55,7 @@ public record ServerProfile(
               REPEATS_NOTICES,
               MISSES_DEEP_CHANGES,
               CONTINUES_COMPOUNDS,
+              ONLY_CREATE_WAITS_IN_COMPOUND,
               DELAYS_WRITE_TIME,
               CHANGE_TIME_IS_WRITE_TIME,
               CACHING_SKIPS_LOCK_CHECKS,
@@ -67,7 +68,6 @@ public record ServerProfile(
               ATTRIBUTE_OPENS_GET_ANY_LEASE,
               ZEROING_GOES_UNNOTICED,
               ADDS_MODIFIED_NOTICES)
-          .withTimeouts(Duration.ofSeconds(30), SPECIFICATION.durableTimeout())
           .withTimeStep(Duration.ofMillis(4));
 
   public ServerProfile {

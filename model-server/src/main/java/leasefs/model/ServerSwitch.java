@@ -28,6 +28,8 @@ public enum ServerSwitch {
   LOCAL_CHANGES_BREAK_LEASES,
   /** Only a failed CREATE fails the rest of a related compound. */
   CONTINUES_COMPOUNDS,
+  /** Before a compound's last part, only a CREATE may wait. Any other request that must, fails. */
+  ONLY_CREATE_WAITS_IN_COMPOUND,
   /** While a file is open its write time lags behind the writes, as {@link WriteTimes} tells. */
   DELAYS_WRITE_TIME,
   /** Tells the write time as the change time. */
@@ -35,8 +37,8 @@ public enum ServerSwitch {
   /** Locks do not stop a read under read caching, nor a write under write caching. */
   CACHING_SKIPS_LOCK_CHECKS,
   /**
-   * A rename heeds only the same client's other opens, replaces what rename(2) would, takes back a
-   * pending delete, and is allowed to a handle that may write attributes.
+   * A rename heeds only the same client's other opens, replaces what rename(2) would, leaves a
+   * pending delete with the old path, and is allowed to a handle that may write attributes.
    */
   POSIX_RENAME,
   /**
@@ -48,7 +50,7 @@ public enum ServerSwitch {
   RECONNECT_HIDES_BREAK,
   /**
    * A rename, link or delete acts on whatever now lies at the path that the handle was opened by,
-   * even another file. A file without a name takes no new size, time or extended attribute.
+   * even another file. A file without a name takes no new size, time, link or EA.
    */
   ACTS_ON_STALE_PATHS,
   /** A name that is to be deleted collides like any other, and such a folder takes new entries. */

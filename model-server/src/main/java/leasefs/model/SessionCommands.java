@@ -27,12 +27,12 @@ final class SessionCommands {
   /** Of the server's sessions, and of one session's trees. No client under test comes near it. */
   private static final int MAX_COUNT = 1024;
 
-  private static final class Login {
+  private static final class GuestSession {
     final SmbChannel channel;
     final Set<Integer> trees = new HashSet<>();
     boolean valid;
 
-    Login(SmbChannel channel) {
+    GuestSession(SmbChannel channel) {
       this.channel = channel;
     }
   }
@@ -42,7 +42,7 @@ final class SessionCommands {
   private final OpenClosing closing;
   private final DurableOpens durables;
   private final UUID serverGuid;
-  private final Map<Long, Login> sessions = new LinkedHashMap<>();
+  private final Map<Long, GuestSession> sessions = new LinkedHashMap<>();
 
   SessionCommands(
       ServerRuntime runtime, OpenTable opens, OpenClosing closing, DurableOpens durables) {
@@ -92,7 +92,7 @@ final class SessionCommands {
     if (part.sessionId == 0) {
       SmbStatus.INSUFFICIENT_RESOURCES.when(sessions.size() >= MAX_COUNT);
       part.sessionId = runtime.newId();
-      sessions.put(part.sessionId, new Login(part.channel));
+      sessions.put(part.sessionId, new GuestSession(part.channel));
       return token(SmbStatus.MORE_PROCESSING_REQUIRED, 0, GuestTokens.challenge(runtime.random()));
     }
     long previous = part.body().skip(/* Flags to SecurityBufferLength */ 14).i64();
@@ -142,8 +142,8 @@ final class SessionCommands {
     }
   }
 
-  private Login session(SmbPart part) {
-    Login session = sessions.get(part.sessionId);
+  private GuestSession session(SmbPart part) {
+    GuestSession session = sessions.get(part.sessionId);
     if (session == null || session.channel != part.channel) {
       throw SmbStatus.USER_SESSION_DELETED.refusal();
     }

@@ -52,7 +52,9 @@ final class SetInfoCommand {
     SmbStatus.NOT_SUPPORTED.when(type != QueryCommands.OF_FILE);
     if (open.file.names.isEmpty() && runtime.has(ServerSwitch.ACTS_ON_STALE_PATHS)) {
       SmbStatus.OBJECT_NAME_NOT_FOUND.when(
-          infoClass == BASIC_INFORMATION || infoClass == END_OF_FILE_INFORMATION);
+          infoClass == BASIC_INFORMATION
+              || infoClass == END_OF_FILE_INFORMATION
+              || infoClass == LINK_INFORMATION);
       SmbStatus.ACCESS_DENIED.when(infoClass == QueryCommands.FULL_EA_INFORMATION);
     }
     boolean done = true;

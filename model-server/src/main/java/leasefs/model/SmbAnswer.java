@@ -2,10 +2,10 @@ package leasefs.model;
 
 /** What comes of one attempt at a request. */
 sealed interface SmbAnswer {
-  SmbAnswer WAITS = new Waits();
+  SmbAnswer WAITS = new Postponed();
 
   /** The request cannot end yet, and is tried again after whatever happens next. */
-  record Waits() implements SmbAnswer {}
+  record Postponed() implements SmbAnswer {}
 
   record Final(SmbStatus status, FieldWriter body) implements SmbAnswer {}
 

@@ -39,8 +39,9 @@ final class SmbCompound {
     SmbAnswer answer = inherited.isError() ? SmbAnswer.error(inherited) : router.serve(part);
     if (answer instanceof SmbAnswer.Final last) {
       finish(part, last);
-    } else if (!isLast() && waitsWithoutEnd(part)) {
-      finish(part, SmbAnswer.error(SmbStatus.INTERNAL_ERROR));
+    } else if (!mayWait(part)) {
+      boolean cancellable = part.command != SmbCommand.SET_INFO;
+      finish(part, SmbAnswer.error(cancellable ? SmbStatus.CANCELLED : SmbStatus.INTERNAL_ERROR));
     } else if (runtime.waitingOn(channel).size() >= MAX_WAITING) {
       finish(part, SmbAnswer.error(SmbStatus.INSUFFICIENT_RESOURCES));
     } else {
@@ -89,8 +90,10 @@ final class SmbCompound {
     }
   }
 
-  private static boolean waitsWithoutEnd(SmbPart part) {
-    return part.command == SmbCommand.LOCK || part.command == SmbCommand.CHANGE_NOTIFY;
+  private boolean mayWait(SmbPart part) {
+    return isLast()
+        || part.command == SmbCommand.CREATE
+        || !runtime.has(ServerSwitch.ONLY_CREATE_WAITS_IN_COMPOUND);
   }
 
   private boolean isLast() {

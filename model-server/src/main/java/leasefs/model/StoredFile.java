@@ -27,7 +27,7 @@ final class StoredFile {
 
   final List<StoredName> names = new ArrayList<>(1);
   final List<SmbOpen> opens = new ArrayList<>();
-  final List<LockCommand.Held> locks = new ArrayList<>();
+  final List<LockCommand.GrantedLock> locks = new ArrayList<>();
   final Map<String, byte[]> extendedAttributes = new TreeMap<>(String.CASE_INSENSITIVE_ORDER);
 
   int attributes;

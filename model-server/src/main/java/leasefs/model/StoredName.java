@@ -1,6 +1,8 @@
 package leasefs.model;
 
+import java.util.HashSet;
 import java.util.Locale;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** A link, [MS-FSA] 2.1.1.4: one name of a file. It stays the same object through a rename. */
@@ -12,6 +14,9 @@ final class StoredName {
 
   String name;
   boolean deletePending;
+
+  /** With {@link ServerSwitch#POSIX_RENAME}: paths that it left while it was to be deleted. */
+  final Set<String> doomedPaths = new HashSet<>();
 
   StoredName(StoredFile file, @Nullable StoredName parent, String name) {
     this.file = file;
