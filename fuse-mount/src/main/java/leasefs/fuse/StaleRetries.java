@@ -122,7 +122,12 @@ final class StaleRetries {
         return entry;
       }
       try {
-        OpenFile file = retry.mode == null ? null : share.open(found.node(), retry.mode);
+        OpenFile file = null;
+        if (retry.mode != null) {
+          file = open(folder, name, found.node(), retry.mode);
+          found = file.file();
+          entry = new Entry(found, 0);
+        }
         keep(thread, new Retry(name, retry.mode, retry.lookups + 1, found, file, new Object()));
         return entry;
       } catch (ShareException e) {
@@ -134,6 +139,18 @@ final class StaleRetries {
           return entry;
         }
       }
+    }
+  }
+
+  /** A client that saves faster than a round trip would win against every lookup. */
+  private OpenFile open(Node folder, String name, Node found, OpenMode mode) throws ShareException {
+    try {
+      return share.open(found, mode);
+    } catch (ShareException e) {
+      if (e.errno() != Errno.ESTALE) {
+        throw e;
+      }
+      return share.open(folder, name, mode);
     }
   }
 

@@ -147,6 +147,13 @@ final class MemoryShare implements Share {
   }
 
   @Override
+  public OpenFile open(Node folder, String name, OpenMode mode) throws ShareException {
+    Entry.Found found = cached(folder, name).found();
+    require(found != null, Errno.ESTALE);
+    return open(found.node(), mode);
+  }
+
+  @Override
   public OpenFile create(
       Node folder, String name, OpenMode mode, boolean exclusive, boolean readOnly)
       throws ShareException {

@@ -39,6 +39,12 @@ public interface Share extends AutoCloseable {
   OpenFile open(Node file, OpenMode mode) throws ShareException;
 
   /**
+   * Opens whatever file has a name when the server gets the request, so no rename can come between
+   * finding and opening. It never truncates. ESTALE means that the name must be looked up instead.
+   */
+  OpenFile open(Node folder, String name, OpenMode mode) throws ShareException;
+
+  /**
    * Creates and opens a file. One that exists is opened instead, unless {@code exclusive}.
    *
    * @param readOnly whether a new file refuses later opens for writing

@@ -5,7 +5,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Callable;
 import leasefs.redirector.ShareException;
-import leasefs.redirector.core.Probe;
+import leasefs.redirector.mount.Probe;
 import leasefs.tools.doctor.Diagnosis;
 import leasefs.tools.doctor.Finding;
 import leasefs.tools.doctor.MachineChecks;

@@ -42,6 +42,10 @@ public final class Journal implements AutoCloseable {
     this.stateFolder = stateFolder;
   }
 
+  public ShareAddress share() {
+    return share;
+  }
+
   /** Names a new journal file. */
   public synchronized Path newFile() throws IOException {
     if (folder == null) {
@@ -51,14 +55,23 @@ public final class Journal implements AutoCloseable {
   }
 
   /**
-   * Adds to a journal file. That survives the process, but not a power cut before {@link #force}.
+   * Adds to a journal file. That survives the process, but not a power cut before {@link
+   * #tryForce}.
    */
   public void append(Path file, Target target, Batch batch) throws IOException {
     batch.appendTo(file, target, false);
   }
 
-  /** Makes the journal survive a power cut. */
-  public synchronized void force() throws IOException {
+  /** Makes the journal survive a power cut, because it may have to last a while. */
+  public void tryForce() {
+    try {
+      force();
+    } catch (IOException e) {
+      LOG.warn("cannot write the journal to disk: {}", e.toString());
+    }
+  }
+
+  private synchronized void force() throws IOException {
     if (folder != null) {
       for (Path file : Private.list(folder.path, Format.SUFFIX)) {
         try {

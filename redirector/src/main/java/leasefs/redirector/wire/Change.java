@@ -10,4 +10,9 @@ public record Change(Action action, String path) {
     RENAMED_FROM,
     RENAMED_TO
   }
+
+  /** Whether the path has come into being. */
+  public boolean appears() {
+    return action == Action.ADDED || action == Action.RENAMED_TO;
+  }
 }

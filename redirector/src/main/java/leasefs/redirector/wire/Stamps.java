@@ -10,6 +10,9 @@ record Stamps(long created, long accessed, long modified, long changed) {
   private static final int REPARSE_POINT = 0x400;
   private static final int TAG_DFS = 0x8000000A;
 
+  /** Like 0, this says that the file system has no id for a file, [MS-FSCC] 2.1.9. */
+  private static final long NO_FILE_ID = -1;
+
   static Stamps read(In in) throws ProtocolException {
     return new Stamps(time(in), time(in), time(in), time(in));
   }
@@ -25,7 +28,7 @@ record Stamps(long created, long accessed, long modified, long changed) {
   FileInfo describe(
       long fileId, long size, long allocated, int links, int attributes, int reparseTag) {
     return new FileInfo(
-        fileId,
+        fileId == NO_FILE_ID ? 0 : fileId,
         size,
         allocated,
         links,

@@ -1,47 +1,47 @@
 package leasefs.simulator.run;
 
-import java.util.ArrayList;
-import leasefs.simulator.record.Chronicle;
-import java.util.stream.Collectors;
-import leasefs.redirector.ConnectOptions;
-import leasefs.redirector.Dialect;
-import java.time.Duration;
-import java.util.EnumSet;
-import leasefs.redirector.env.Env;
 import java.io.IOException;
-import java.util.stream.IntStream;
-import leasefs.simulator.plan.Knob;
+import java.io.UncheckedIOException;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.EnumSet;
 import java.util.List;
 import java.util.Locale;
-import leasefs.redirector.Login;
-import leasefs.simulator.runtime.Machine;
 import java.util.Map;
-import leasefs.simulator.disk.MemoryDisk;
-import leasefs.simulator.record.MountLife;
-import org.jspecify.annotations.Nullable;
-import leasefs.simulator.plan.Op;
-import leasefs.simulator.plan.Plan;
-import leasefs.redirector.Protection;
-import leasefs.redirector.journal.SavedData;
-import leasefs.simulator.runtime.Scheduler;
-import leasefs.simulator.network.ServerSite;
 import java.util.Set;
+import java.util.SplittableRandom;
+import java.util.TreeMap;
+import java.util.TreeSet;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Supplier;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import leasefs.redirector.ConnectOptions;
+import leasefs.redirector.Dialect;
+import leasefs.redirector.Login;
+import leasefs.redirector.Protection;
 import leasefs.redirector.Share;
 import leasefs.redirector.ShareAddress;
 import leasefs.redirector.ShareException;
 import leasefs.redirector.ShareOptions;
-import leasefs.simulator.runtime.SimulatedEnv;
-import leasefs.simulator.record.Span;
-import java.util.SplittableRandom;
-import leasefs.simulator.plan.Step;
-import java.util.function.Supplier;
-import leasefs.simulator.kernel.Syscalls;
-import java.util.concurrent.TimeUnit;
 import leasefs.redirector.Trace;
-import java.util.TreeMap;
-import java.util.TreeSet;
-import java.io.UncheckedIOException;
-import leasefs.redirector.core.Redirector;
+import leasefs.redirector.env.Env;
+import leasefs.redirector.journal.SavedData;
+import leasefs.redirector.mount.Redirector;
+import leasefs.simulator.disk.MemoryDisk;
+import leasefs.simulator.kernel.Syscalls;
+import leasefs.simulator.network.ServerSite;
+import leasefs.simulator.plan.Knob;
+import leasefs.simulator.plan.Op;
+import leasefs.simulator.plan.Plan;
+import leasefs.simulator.plan.Step;
+import leasefs.simulator.record.Chronicle;
+import leasefs.simulator.record.MountLife;
+import leasefs.simulator.record.Span;
+import leasefs.simulator.runtime.Machine;
+import leasefs.simulator.runtime.Scheduler;
+import leasefs.simulator.runtime.SimulatedEnv;
+import org.jspecify.annotations.Nullable;
 
 /** One client's computer: its disk, its programs, and one mount after another. */
 final class ClientHost {
@@ -83,7 +83,8 @@ final class ClientHost {
   void run(List<Step> steps) {
     programs.clear();
     Map<Integer, List<Step>> byProgram =
-        steps.stream().collect(Collectors.groupingBy(Step::program, TreeMap::new, Collectors.toList()));
+        steps.stream()
+            .collect(Collectors.groupingBy(Step::program, TreeMap::new, Collectors.toList()));
     byProgram.forEach((number, own) -> programs.add(new ClientProgram(history, this, number, own)));
     startPrograms();
   }
@@ -161,7 +162,12 @@ final class ClientHost {
         () -> {
           scheduler.sleep(delay);
           Share share = mount();
-          share.trace().add((source, line) -> scheduler.note(scheduler.current(), (Supplier<String>) () -> traced(source, line)));
+          share
+              .trace()
+              .add(
+                  (source, line) ->
+                      scheduler.note(
+                          scheduler.current(), (Supplier<String>) () -> traced(source, line)));
           Syscalls kernel =
               new Syscalls(
                   scheduler, machine, share, random, plan.isOn(Knob.PAGE_CACHE), this::delayed);
@@ -173,7 +179,8 @@ final class ClientHost {
 
   private Share mount() {
     Env env =
-        new SimulatedEnv(scheduler, machine, random.split(), wallOffset, history.site.route(client));
+        new SimulatedEnv(
+            scheduler, machine, random.split(), wallOffset, history.site.route(client));
     ShareOptions options = shareOptions();
     while (true) {
       try {
@@ -208,7 +215,8 @@ final class ClientHost {
 
   private ShareOptions shareOptions() {
     return new ShareOptions(
-        ShareOptions.Oplock.values()[plan.number(client == 0 ? Knob.FIRST_OPLOCK : Knob.OTHER_OPLOCK)],
+        ShareOptions.Oplock.values()[
+            plan.number(client == 0 ? Knob.FIRST_OPLOCK : Knob.OTHER_OPLOCK)],
         plan.isOn(Knob.VETO) ? List.of("a") : List.of(),
         plan.get(Knob.CACHE_KB) << 10,
         duration(Knob.CLOSETIMEO_MS),

@@ -6,7 +6,7 @@ import java.util.List;
 import java.util.Locale;
 import leasefs.redirector.Dialect;
 import leasefs.redirector.Rights;
-import leasefs.redirector.core.Probe;
+import leasefs.redirector.mount.Probe;
 import leasefs.tools.report.Units;
 
 /** Says what a server's grants mean, and which of its settings withholds the rest. */

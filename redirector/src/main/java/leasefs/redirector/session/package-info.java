@@ -1,0 +1,5 @@
+/** One login to one share: keeping it connected, and the waits of a call on it. */
+@NullMarked
+package leasefs.redirector.session;
+
+import org.jspecify.annotations.NullMarked;
