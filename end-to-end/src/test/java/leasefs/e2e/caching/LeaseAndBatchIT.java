@@ -6,10 +6,10 @@ import java.io.IOException;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.Stream;
-import leasefs.fixtures.Command;
 import leasefs.fixtures.Frame;
 import leasefs.fixtures.Message;
 import leasefs.fixtures.Relay;
+import leasefs.fixtures.SmbCommand;
 import org.junit.jupiter.api.Test;
 
 /** Plain, signed and encrypted, at the mount's wish and at the server's. */
@@ -37,7 +37,7 @@ class LeaseAndBatchIT extends StagedClass
         .relay()
         .rewrite(
             frame -> {
-              if (Relay.request(Command.CREATE).test(frame)) {
+              if (Relay.request(SmbCommand.CREATE).test(frame)) {
                 signed.add((frame.bytes()[FLAGS] & FLAG_SIGNED) != 0);
               }
               return frame.bytes();
@@ -47,7 +47,7 @@ class LeaseAndBatchIT extends StagedClass
     if (stage.isEncrypted()) {
       assertThat(stage.rig.relay().traffic().requests())
           .extracting(Message::command)
-          .containsOnly(Command.ENCRYPTED);
+          .containsOnly(SmbCommand.ENCRYPTED);
     } else {
       assertThat(signed).containsExactly(stage.toString().contains("sign"));
       assertThat(stage.rig.traffic(file).grants())

@@ -5,9 +5,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.util.List;
-import leasefs.fixtures.Command;
 import leasefs.fixtures.Message;
 import leasefs.fixtures.Running;
+import leasefs.fixtures.SmbCommand;
 import leasefs.fixtures.Traffic;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
@@ -48,12 +48,12 @@ class ShutdownIT {
   private void assertNothingIsLeft() {
     assertThat(stage.mount.point().isMounted()).isFalse();
     Traffic traffic = stage.rig.relay().traffic();
-    assertThat(succeeded(traffic, Command.CLOSE))
+    assertThat(succeeded(traffic, SmbCommand.CLOSE))
         .isNotEmpty()
-        .containsExactlyInAnyOrderElementsOf(succeeded(traffic, Command.CREATE));
+        .containsExactlyInAnyOrderElementsOf(succeeded(traffic, SmbCommand.CREATE));
   }
 
-  private static List<String> succeeded(Traffic traffic, Command command) {
+  private static List<String> succeeded(Traffic traffic, SmbCommand command) {
     return traffic.messages().stream()
         .filter(message -> message.isReply(command) && message.status() == 0)
         .map(Message::file)

@@ -11,12 +11,12 @@ import java.nio.file.StandardOpenOption;
 import java.time.Duration;
 import java.util.SplittableRandom;
 import java.util.stream.Stream;
-import leasefs.fixtures.Command;
 import leasefs.fixtures.Fault;
 import leasefs.fixtures.Message;
 import leasefs.fixtures.Program;
 import leasefs.fixtures.Relay;
 import leasefs.fixtures.Running;
+import leasefs.fixtures.SmbCommand;
 import leasefs.fixtures.Trap;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -45,7 +45,7 @@ class StreamingIT extends StagedClass {
     Path original = randomFile(stage.rig.onServer(file));
     copyInSmallCalls(stage.mount.path(file), local.resolve("copy")).output();
     assertThat(Files.mismatch(original, local.resolve("copy"))).isEqualTo(-1);
-    assertThat(stage.rig.traffic(file).count(Command.READ)).isBetween(1, MOST_REQUESTS);
+    assertThat(stage.rig.traffic(file).count(SmbCommand.READ)).isBetween(1, MOST_REQUESTS);
   }
 
   @Test
@@ -54,13 +54,13 @@ class StreamingIT extends StagedClass {
     Path original = randomFile(local.resolve("original"));
     copyInSmallCalls(original, stage.mount.path(file)).output();
     assertThat(Files.mismatch(original, stage.rig.onServer(file))).isEqualTo(-1);
-    assertThat(stage.rig.traffic(file).count(Command.WRITE)).isBetween(1, MOST_REQUESTS);
+    assertThat(stage.rig.traffic(file).count(SmbCommand.WRITE)).isBetween(1, MOST_REQUESTS);
   }
 
   @Test
   void closeReturnsOnlyWhenTheServerHasTheBytes() {
     String file = stage.newFile();
-    Trap write = stage.rig.relay().before(Relay.request(Command.WRITE), Fault.STALL);
+    Trap write = stage.rig.relay().before(Relay.request(SmbCommand.WRITE), Fault.STALL);
     try (Running writer = Program.shell("echo new >\"$1\"", stage.mount.path(file)).start()) {
       write.await();
       assertThat(writer.endsWithin(Duration.ofMillis(300))).as("closed too early").isFalse();
@@ -79,9 +79,10 @@ class StreamingIT extends StagedClass {
       open.write(UTF_8.encode("THE"));
       open.force(true);
       assertThat(stage.rig.traffic(file).messages())
-          .filteredOn(message -> message.isReply(Command.WRITE) || message.isReply(Command.FLUSH))
+          .filteredOn(
+              message -> message.isReply(SmbCommand.WRITE) || message.isReply(SmbCommand.FLUSH))
           .extracting(Message::command)
-          .containsExactly(Command.WRITE, Command.FLUSH);
+          .containsExactly(SmbCommand.WRITE, SmbCommand.FLUSH);
     }
   }
 }

@@ -4,9 +4,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.ArrayList;
 import java.util.List;
-import leasefs.fixtures.Command;
 import leasefs.fixtures.Message;
 import leasefs.fixtures.Running;
+import leasefs.fixtures.SmbCommand;
 import org.junit.jupiter.api.Test;
 
 /** What holds wherever the server grants the write right. */
@@ -42,13 +42,14 @@ interface WriteBackChecks extends Staged {
         boolean ours = stage().isEncrypted() || message.file().equals(file);
         if (ours && message.isBreak()) {
           events.add("break");
-        } else if (ours && message.isRequest(Command.WRITE)) {
+        } else if (ours && message.isRequest(SmbCommand.WRITE)) {
           events.add("write");
         } else if (ours && message.isAcknowledgement()) {
           events.add("acknowledgement");
-        } else if (message.isRequest(Command.ENCRYPTED) && message.length() > UNCLOSED.length()) {
+        } else if (message.isRequest(SmbCommand.ENCRYPTED)
+            && message.length() > UNCLOSED.length()) {
           events.add("write");
-        } else if (message.isRequest(Command.ENCRYPTED) && events.contains("break")) {
+        } else if (message.isRequest(SmbCommand.ENCRYPTED) && events.contains("break")) {
           // One before the break is the watch being set again.
           events.add("encrypted");
         }

@@ -4,12 +4,12 @@ import static leasefs.fixtures.OtherClient.Access.READ;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.Set;
-import leasefs.fixtures.Command;
 import leasefs.fixtures.Eventually;
 import leasefs.fixtures.Fault;
 import leasefs.fixtures.HeldFile;
 import leasefs.fixtures.Relay;
 import leasefs.fixtures.Samba;
+import leasefs.fixtures.SmbCommand;
 import leasefs.fixtures.Trap;
 import org.junit.jupiter.api.Test;
 
@@ -50,7 +50,7 @@ final class BarredWriterIT extends OneMount {
       reopenToRead(second, name + "/b");
       assertThat(user.call("(stat('" + name + "'), stat('moved'))")).isEqualTo("ENOENT");
       // The rename takes hold of the first file, and then waits for the second.
-      Trap opening = rig.relay().before(Relay.request(Command.CREATE), Fault.STALL);
+      Trap opening = rig.relay().before(Relay.request(SmbCommand.CREATE), Fault.STALL);
       second.begin("ftruncate(f, 2)");
       opening.await();
       user.begin("rename('" + name + "', 'moved')");

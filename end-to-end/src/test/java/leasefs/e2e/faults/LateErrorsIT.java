@@ -4,11 +4,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.Stream;
-import leasefs.fixtures.Command;
 import leasefs.fixtures.HeldFile;
 import leasefs.fixtures.Program;
 import leasefs.fixtures.Relay;
 import leasefs.fixtures.Samba;
+import leasefs.fixtures.SmbCommand;
 import leasefs.redirector.wire.NtStatus;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -52,7 +52,7 @@ final class LateErrorsIT extends OneMount {
   @MethodSource("refusals")
   void aRefusalIsToldOnceByWriteAndByEveryCloseUntilAnFsync(int status, String errno) {
     user.open(name);
-    Replies.editAll(rig.relay(), Relay.reply(Command.WRITE), Replies.status(status));
+    Replies.editAll(rig.relay(), Relay.reply(SmbCommand.WRITE), Replies.status(status));
     user.must("write(f, b'ours')");
     assertThat(user.call("close(dup(f))")).isEqualTo(errno);
     Stored.assertSaved(mount, name, "ours");
@@ -71,7 +71,7 @@ final class LateErrorsIT extends OneMount {
     user.open(name);
     AtomicBoolean refused =
         Replies.editOnce(
-            rig.relay(), Relay.reply(Command.FLUSH), Replies.lastStatus(NtStatus.DISK_FULL));
+            rig.relay(), Relay.reply(SmbCommand.FLUSH), Replies.lastStatus(NtStatus.DISK_FULL));
     assertThat(user.call("(write(f, b'ours'), fsync(f))")).isEqualTo("ENOSPC");
     assertThat(refused).isTrue();
     user.must("(pwrite(f, b'ours', 0), fsync(f))");
@@ -81,7 +81,8 @@ final class LateErrorsIT extends OneMount {
   void aFlushThatWasRefusedToAnotherProgramFailsTheWritersFsyncToo() {
     user.open(name);
     user.must("(write(f, b'ours'), close(dup(f)))");
-    Replies.editOnce(rig.relay(), Relay.reply(Command.FLUSH), Replies.status(NtStatus.DISK_FULL));
+    Replies.editOnce(
+        rig.relay(), Relay.reply(SmbCommand.FLUSH), Replies.status(NtStatus.DISK_FULL));
     assertThat(user.call("fsync(open('" + name + "', O_RDONLY))")).isEqualTo("ENOSPC");
     assertThat(user.call("fsync(f)")).isEqualTo("ENOSPC");
     user.must("fsync(f)");

@@ -14,7 +14,6 @@ import java.util.List;
 import java.util.Random;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
-import leasefs.fixtures.Command;
 import leasefs.fixtures.Eventually;
 import leasefs.fixtures.Fault;
 import leasefs.fixtures.HeldFile;
@@ -24,6 +23,7 @@ import leasefs.fixtures.Program;
 import leasefs.fixtures.Relay;
 import leasefs.fixtures.Rig;
 import leasefs.fixtures.Running;
+import leasefs.fixtures.SmbCommand;
 import leasefs.fixtures.Trap;
 import leasefs.redirector.wire.NtStatus;
 import org.junit.jupiter.api.AutoClose;
@@ -129,7 +129,7 @@ final class LazyCloseIT {
     }
     Replies.editAll(
         rig.relay(),
-        Relay.reply(Command.WRITE).and(Relay.reply(Command.SET_INFO)),
+        Relay.reply(SmbCommand.WRITE).and(Relay.reply(SmbCommand.SET_INFO)),
         Replies.status(NtStatus.INTERNAL_ERROR));
     mount = remountOverTheDeadMountPoint();
     assertThat(rig.onServer("fine")).hasContent("ours");
@@ -160,7 +160,7 @@ final class LazyCloseIT {
   @ValueSource(strings = {"mv draft real", "{ ln draft new || mv draft real; }", "sync draft"})
   void aRefusalAfterTheCloseFailsWhatReliesOnTheData(String command) {
     mount.shell("printf good >real; sync real");
-    Replies.editAll(rig.relay(), Relay.reply(Command.WRITE), Replies.status(NtStatus.DISK_FULL));
+    Replies.editAll(rig.relay(), Relay.reply(SmbCommand.WRITE), Replies.status(NtStatus.DISK_FULL));
     Program.Result result =
         Program.shell("printf ours >draft && " + command).in(mount.path()).run();
     assertThat(result.err()).contains("No space left on device");
@@ -171,7 +171,7 @@ final class LazyCloseIT {
   @Test
   void aRefusalAfterTheCloseFailsTheRenameOfItsFolder() {
     mount.shell("mkdir stage");
-    Replies.editAll(rig.relay(), Relay.reply(Command.WRITE), Replies.status(NtStatus.DISK_FULL));
+    Replies.editAll(rig.relay(), Relay.reply(SmbCommand.WRITE), Replies.status(NtStatus.DISK_FULL));
     Program.Result result =
         Program.shell("printf ours >stage/draft && mv stage live").in(mount.path()).run();
     assertThat(result.err()).contains("No space left on device");
@@ -196,7 +196,7 @@ final class LazyCloseIT {
   void aReplaySparesAChangeThatWasMadeWhileOurWriteWentUnanswered() {
     try (User user = new User(mount)) {
       user.open("a");
-      Trap stall = rig.relay().before(Relay.request(Command.WRITE), Fault.STALL);
+      Trap stall = rig.relay().before(Relay.request(SmbCommand.WRITE), Fault.STALL);
       user.must("write(f, b'ours')");
       stall.await();
       rig.samba().restart();
@@ -213,7 +213,7 @@ final class LazyCloseIT {
   void aSecondMountWaitsForAReplayThatIsUnderWay() {
     closeUnsent("a");
     killWithItsConnection();
-    Trap stall = rig.relay().before(Relay.request(Command.WRITE), Fault.STALL);
+    Trap stall = rig.relay().before(Relay.request(SmbCommand.WRITE), Fault.STALL);
     CompletableFuture<Mount> first = CompletableFuture.supplyAsync(() -> lazy().start());
     stall.await();
     String lock = Stored.journal(mount).get(0).resolveSibling("lock").toString();
@@ -269,7 +269,7 @@ final class LazyCloseIT {
   }
 
   private void stallAtTheFirstWrite() {
-    rig.relay().before(Relay.request(Command.WRITE), Fault.STALL);
+    rig.relay().before(Relay.request(SmbCommand.WRITE), Fault.STALL);
   }
 
   /** Leaves "ours" in the journal for each name, behind a stalled link. */

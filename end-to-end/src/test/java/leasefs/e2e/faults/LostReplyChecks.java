@@ -1,14 +1,13 @@
 package leasefs.e2e.faults;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
-import static leasefs.fixtures.Command.CREATE;
-import static leasefs.fixtures.Command.SET_INFO;
+import static leasefs.fixtures.SmbCommand.CREATE;
+import static leasefs.fixtures.SmbCommand.SET_INFO;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.nio.file.Files;
 import java.util.Set;
 import java.util.function.Predicate;
-import leasefs.fixtures.Command;
 import leasefs.fixtures.Eventually;
 import leasefs.fixtures.Fault;
 import leasefs.fixtures.Frame;
@@ -16,6 +15,7 @@ import leasefs.fixtures.HeldFile;
 import leasefs.fixtures.OtherClient;
 import leasefs.fixtures.Relay;
 import leasefs.fixtures.Samba;
+import leasefs.fixtures.SmbCommand;
 import leasefs.fixtures.Trap;
 import leasefs.fixtures.Unchecked;
 import org.junit.jupiter.api.Test;
@@ -35,7 +35,7 @@ abstract class LostReplyChecks extends OneMount {
   void aTruncateWhoseReplyWasLostIsRepeatedUnlessAnotherClientHasWrittenSince(boolean written) {
     openWith("0123456789");
     rig.relay().refuse();
-    Trap trap = rig.relay().after(Relay.request(Command.SET_INFO), Fault.CUT);
+    Trap trap = rig.relay().after(Relay.request(SmbCommand.SET_INFO), Fault.CUT);
     user.begin("ftruncate(f, 4)");
     trap.await();
     if (written) {
@@ -130,7 +130,7 @@ abstract class LostReplyChecks extends OneMount {
     rig.relay().refuse();
     Predicate<Frame> create = frame -> frame.has(m -> m.isRequest(CREATE) && m.file().equals(name));
     // A lookup closes what it opens.
-    Trap trap = rig.relay().after(create.and(Relay.request(Command.CLOSE).negate()), Fault.CUT);
+    Trap trap = rig.relay().after(create.and(Relay.request(SmbCommand.CLOSE).negate()), Fault.CUT);
     assertEmptiesUnlessWritten(trap, written);
   }
 
@@ -234,13 +234,13 @@ abstract class LostReplyChecks extends OneMount {
   }
 
   /** Each of these changes travels with a SET_INFO, which tells it from a lookup. */
-  private void loseReply(Outage outage, Command command, String file, String call) {
+  private void loseReply(Outage outage, SmbCommand command, String file, String call) {
     Trap trap = rig.relay().after(changeOf(command, name + "/" + file), outage.fault);
     user.must(call);
     assertThat(trap.isSprung()).as(call).isTrue();
   }
 
-  private static Predicate<Frame> changeOf(Command command, String file) {
+  private static Predicate<Frame> changeOf(SmbCommand command, String file) {
     return Relay.request(SET_INFO)
         .and(Relay.request(CREATE))
         .and(frame -> frame.has(m -> m.isRequest(command) && m.file().equals(file)));

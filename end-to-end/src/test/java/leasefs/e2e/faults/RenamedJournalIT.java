@@ -2,11 +2,11 @@ package leasefs.e2e.faults;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import leasefs.fixtures.Command;
 import leasefs.fixtures.Eventually;
 import leasefs.fixtures.Mount;
 import leasefs.fixtures.Relay;
 import leasefs.fixtures.Rig;
+import leasefs.fixtures.SmbCommand;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -46,7 +46,8 @@ final class RenamedJournalIT {
   /** Keeps the journal alive while all else goes on. */
   private void loseWrites() {
     rig.relay()
-        .rewrite(frame -> Relay.request(Command.WRITE).test(frame) ? new byte[0] : frame.bytes());
+        .rewrite(
+            frame -> Relay.request(SmbCommand.WRITE).test(frame) ? new byte[0] : frame.bytes());
   }
 
   private void assertDeliveredAfterAKill(String file) {

@@ -8,10 +8,10 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
-import leasefs.fixtures.Command;
 import leasefs.fixtures.Frame;
 import leasefs.fixtures.Message;
 import leasefs.fixtures.Relay;
+import leasefs.fixtures.SmbCommand;
 
 /** Alters the server's replies as they pass the relay. */
 final class Replies {
@@ -40,13 +40,13 @@ final class Replies {
   }
 
   /** Has the server see a quick request before a slow one, and the mount see its reply after. */
-  static void overtake(Relay relay, Command slow, Command quick) {
+  static void overtake(Relay relay, SmbCommand slow, SmbCommand quick) {
     Map<Boolean, byte[]> held = new ConcurrentHashMap<>();
     Set<Boolean> done = ConcurrentHashMap.newKeySet();
     relay.rewrite(
         frame -> {
           boolean direction = frame.toServer();
-          Command first = frame.messages().get(0).command();
+          SmbCommand first = frame.messages().get(0).command();
           if (done.contains(direction) || frame.has(Message::isInterim)) {
             return frame.bytes();
           }

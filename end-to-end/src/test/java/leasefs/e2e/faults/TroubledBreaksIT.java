@@ -7,13 +7,13 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.time.Duration;
 import java.util.concurrent.atomic.AtomicBoolean;
-import leasefs.fixtures.Command;
 import leasefs.fixtures.Eventually;
 import leasefs.fixtures.HeldFile;
 import leasefs.fixtures.Mount;
 import leasefs.fixtures.Program;
 import leasefs.fixtures.Relay;
 import leasefs.fixtures.Samba;
+import leasefs.fixtures.SmbCommand;
 import leasefs.fixtures.Unchecked;
 import org.junit.jupiter.api.Test;
 
@@ -30,7 +30,7 @@ final class TroubledBreaksIT extends OneMount {
   @Test
   void aLockReachesTheServerAlthoughTheDataIsRefused() {
     openWith("0123456789");
-    Replies.editAll(rig.relay(), Relay.reply(Command.WRITE), Replies.status(DISK_FULL));
+    Replies.editAll(rig.relay(), Relay.reply(SmbCommand.WRITE), Replies.status(DISK_FULL));
     user.must("(lock(f), pwrite(f, b'ours', 0))");
     try (HeldFile theirs = rig.other().open(name)) {
       assertThat(theirs.tryLock(0, 10, true)).isFalse();
@@ -67,7 +67,7 @@ final class TroubledBreaksIT extends OneMount {
         Replies.editOnce(
             rig.relay(),
             frame -> {
-              boolean reply = Relay.reply(Command.OPLOCK_BREAK).test(frame);
+              boolean reply = Relay.reply(SmbCommand.OPLOCK_BREAK).test(frame);
               if (reply) {
                 Unchecked.run(() -> Files.writeString(rig.onServer(file), "new"));
               }
@@ -87,11 +87,11 @@ final class TroubledBreaksIT extends OneMount {
     rig.relay()
         .rewrite(
             frame -> {
-              if (Relay.reply(Command.WRITE).test(frame) && !locked.get()) {
+              if (Relay.reply(SmbCommand.WRITE).test(frame) && !locked.get()) {
                 held.writeBytes(frame.bytes());
                 return new byte[0];
               }
-              if (Relay.reply(Command.LOCK).test(frame) && !locked.getAndSet(true)) {
+              if (Relay.reply(SmbCommand.LOCK).test(frame) && !locked.getAndSet(true)) {
                 held.writeBytes(frame.bytes());
                 return held.toByteArray();
               }

@@ -7,12 +7,12 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import leasefs.fixtures.Cleanup;
-import leasefs.fixtures.Command;
 import leasefs.fixtures.Eventually;
 import leasefs.fixtures.Fault;
 import leasefs.fixtures.Mount;
 import leasefs.fixtures.Relay;
 import leasefs.fixtures.Samba;
+import leasefs.fixtures.SmbCommand;
 import leasefs.fixtures.Trap;
 import org.junit.jupiter.api.Test;
 
@@ -68,7 +68,7 @@ final class WaitingIT extends OneMount {
         users.put(each, call);
       }
       rig.relay().refuse();
-      rig.relay().before(Relay.request(Command.WRITE), Fault.STALL);
+      rig.relay().before(Relay.request(SmbCommand.WRITE), Fault.STALL);
       users.keySet().forEach(each -> each.must("write(f, b'ours')"));
       rig.relay().cut();
       Eventually.until("the loss is noticed", () -> hard.log().contains("cannot connect yet"));
@@ -95,7 +95,7 @@ final class WaitingIT extends OneMount {
         User renamer = new User(hard);
         User later = new User(hard)) {
       prepareRename(renamer, name);
-      Trap stall = rig.relay().after(Relay.request(Command.SET_INFO), Fault.STALL);
+      Trap stall = rig.relay().after(Relay.request(SmbCommand.SET_INFO), Fault.STALL);
       renamer.begin("rename('source', 'target')");
       stall.await();
       renamer.process().signal("USR1");
@@ -119,7 +119,7 @@ final class WaitingIT extends OneMount {
       prepareRename(user, name);
       rig.relay().refuse();
       for (User each : List.of(patient, user)) {
-        Trap movedAside = rig.relay().after(Relay.request(Command.SET_INFO), Fault.CUT);
+        Trap movedAside = rig.relay().after(Relay.request(SmbCommand.SET_INFO), Fault.CUT);
         each.begin("rename('source', 'target')");
         movedAside.await();
       }

@@ -4,11 +4,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import leasefs.e2e.OnShare;
 import leasefs.e2e.Python;
-import leasefs.fixtures.Command;
 import leasefs.fixtures.Eventually;
 import leasefs.fixtures.HeldFile;
 import leasefs.fixtures.Message;
 import leasefs.fixtures.Samba;
+import leasefs.fixtures.SmbCommand;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -29,7 +29,7 @@ class LocksOnOneMountIT extends OnShare implements LockChecks {
             flock(f, LOCK_EX); flock(f, LOCK_UN)
         """);
     assertThat(traffic("file").grants()).contains("RWH");
-    assertThat(traffic("file").requests(Command.LOCK)).isEmpty();
+    assertThat(traffic("file").requests(SmbCommand.LOCK)).isEmpty();
   }
 
   @Test
@@ -42,7 +42,7 @@ class LocksOnOneMountIT extends OnShare implements LockChecks {
         assertThat(other.tryLock(5, 1, false)).isTrue();
       }
       assertThat(traffic("file").requests().stream().map(Message::command))
-          .containsSubsequence(Command.LOCK, Command.OPLOCK_BREAK);
+          .containsSubsequence(SmbCommand.LOCK, SmbCommand.OPLOCK_BREAK);
     }
   }
 
@@ -53,7 +53,7 @@ class LocksOnOneMountIT extends OnShare implements LockChecks {
       holder.run("f = opened('file'); lock(f, EXCLUSIVE, 0, 2); lock(f, EXCLUSIVE, 2, 8)");
       try (HeldFile other = rig.other().open(remote("file"))) {
         assertThat(requestsOf(() -> holder.expect("lock(f, FREE, 2, 8)", "ok")))
-            .filteredOn(request -> request.isRequest(Command.LOCK))
+            .filteredOn(request -> request.isRequest(SmbCommand.LOCK))
             .extracting(Message::offset)
             .containsExactly(2L);
         assertThat(other.tryLock(1, 1, false)).isFalse();
@@ -73,10 +73,11 @@ class LocksOnOneMountIT extends OnShare implements LockChecks {
           "the request waits",
           () ->
               traffic("file").messages().stream()
-                  .anyMatch(reply -> reply.command() == Command.LOCK && reply.isInterim()));
+                  .anyMatch(reply -> reply.command() == SmbCommand.LOCK && reply.isInterim()));
       waiter.interrupt();
       assertThat(waiter.result()).isEqualTo("EINTR");
-      Eventually.until("it is cancelled", () -> rig.relay().traffic().count(Command.CANCEL) == 1);
+      Eventually.until(
+          "it is cancelled", () -> rig.relay().traffic().count(SmbCommand.CANCEL) == 1);
       other.unlock(0, 1);
       Eventually.until("the range is free", () -> other.tryLock(0, 1, true));
     }

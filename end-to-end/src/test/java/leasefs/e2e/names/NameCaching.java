@@ -5,9 +5,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.time.Duration;
 import leasefs.e2e.OnShare;
 import leasefs.e2e.Python;
-import leasefs.fixtures.Command;
 import leasefs.fixtures.Eventually;
 import leasefs.fixtures.Samba;
+import leasefs.fixtures.SmbCommand;
 import org.junit.jupiter.api.Test;
 
 /**
@@ -28,7 +28,7 @@ abstract class NameCaching extends OnShare {
       Eventually.passes(
           () ->
               assertThat(requestsOf(() -> program.run(look)))
-                  .noneMatch(request -> request.isRequest(Command.QUERY_DIRECTORY)));
+                  .noneMatch(request -> request.isRequest(SmbCommand.QUERY_DIRECTORY)));
     }
   }
 

@@ -5,9 +5,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.io.IOException;
 import java.nio.file.Files;
 import leasefs.e2e.OnShare;
-import leasefs.fixtures.Command;
 import leasefs.fixtures.Eventually;
 import leasefs.fixtures.Samba;
+import leasefs.fixtures.SmbCommand;
 import leasefs.fixtures.Unchecked;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -28,7 +28,8 @@ final class ReplacedFileIT extends OnShare {
     rig.relay()
         .rewrite(
             frame -> {
-              if (frame.has(m -> m.isRequest(Command.CREATE) && m.file().equals(remote("file")))) {
+              if (frame.has(
+                  m -> m.isRequest(SmbCommand.CREATE) && m.file().equals(remote("file")))) {
                 Unchecked.run(this::save);
               }
               return frame.bytes();

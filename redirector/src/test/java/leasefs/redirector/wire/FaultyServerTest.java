@@ -1,12 +1,12 @@
 package leasefs.redirector.wire;
 
-import static leasefs.fixtures.Command.CLOSE;
-import static leasefs.fixtures.Command.CREATE;
-import static leasefs.fixtures.Command.ECHO;
-import static leasefs.fixtures.Command.NEGOTIATE;
-import static leasefs.fixtures.Command.QUERY_DIRECTORY;
-import static leasefs.fixtures.Command.READ;
-import static leasefs.fixtures.Command.SESSION_SETUP;
+import static leasefs.fixtures.SmbCommand.CLOSE;
+import static leasefs.fixtures.SmbCommand.CREATE;
+import static leasefs.fixtures.SmbCommand.ECHO;
+import static leasefs.fixtures.SmbCommand.NEGOTIATE;
+import static leasefs.fixtures.SmbCommand.QUERY_DIRECTORY;
+import static leasefs.fixtures.SmbCommand.READ;
+import static leasefs.fixtures.SmbCommand.SESSION_SETUP;
 import static leasefs.redirector.wire.HandleId.PREVIOUS;
 import static org.assertj.core.api.Assertions.assertThat;
 
