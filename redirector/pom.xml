@@ -23,6 +23,13 @@
       <artifactId>mbassador</artifactId>
       <version>1.3.0</version>
     </dependency>
+    <!-- smbj needs this at run time, and the tests check the wire's ciphers against it. -->
+    <dependency>
+      <groupId>org.bouncycastle</groupId>
+      <artifactId>bcprov-jdk18on</artifactId>
+      <version>1.79</version>
+      <scope>runtime</scope>
+    </dependency>
     <dependency>
       <groupId>org.slf4j</groupId>
       <artifactId>slf4j-api</artifactId>
