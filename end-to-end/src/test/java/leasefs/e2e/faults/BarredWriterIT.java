@@ -18,14 +18,14 @@ final class BarredWriterIT extends OneMount {
   private static final int SHARING_VIOLATION = 0xC0000043;
 
   BarredWriterIT() {
-    super(Samba.builder().global("durable handles = no"), Outage.PATIENT);
+    super(Samba.builder().global("durable handles = no"), OutageKind.PATIENT);
   }
 
   @Test
   void itsOwnLockDoesNotStopItsWrites() {
     openWith("0123456789");
-    Outage.CUT.begin(rig);
-    Outage.end(rig, mount);
+    OutageKind.CUT.begin(rig);
+    OutageKind.end(rig, mount);
     reopenToRead(user, name);
     user.must("lock(f)");
     try (HeldFile reader = rig.other().open(name)) {
@@ -44,8 +44,8 @@ final class BarredWriterIT extends OneMount {
       second.open(name + "/b");
       first.must("(write(f, b'text'), fsync(f))");
       second.must("(write(f, b'text'), fsync(f))");
-      Outage.CUT.begin(rig);
-      Outage.end(rig, mount);
+      OutageKind.CUT.begin(rig);
+      OutageKind.end(rig, mount);
       reopenToRead(first, name + "/a");
       reopenToRead(second, name + "/b");
       assertThat(user.call("(stat('" + name + "'), stat('moved'))")).isEqualTo("ENOENT");

@@ -26,13 +26,13 @@ abstract class ConflictChecks extends OneMount {
   private static final Set<OtherClient.Access> READ = Set.of(OtherClient.Access.READ);
 
   ConflictChecks(String... settings) {
-    super(Samba.builder().global(settings), Outage.PATIENT);
+    super(Samba.builder().global(settings), OutageKind.PATIENT);
   }
 
   @Test
   void anotherClientsReadIsNoConflict() {
     openWith("0123456789");
-    Outage.CUT.beginWithUnsent(rig, user, "pwrite(f, b'ours', 0)");
+    OutageKind.CUT.beginWithUnsent(rig, user, "pwrite(f, b'ours', 0)");
     try (HeldFile reader =
         rig.other()
             .open(name, Set.of(OtherClient.Access.READ), Set.of(OtherClient.Access.values()))) {
@@ -44,7 +44,7 @@ abstract class ConflictChecks extends OneMount {
 
   @ParameterizedTest
   @EnumSource(names = {"CUT", "HALF_OPEN", "KILLED_SERVER"})
-  void ourOwnHalfDeliveredWritesAreNoConflict(Outage outage) {
+  void ourOwnHalfDeliveredWritesAreNoConflict(OutageKind outage) {
     openWith("0123456789");
     rig.relay().refuse();
     Trap trap = rig.relay().after(Relay.request(WRITE), outage.fault);
@@ -74,7 +74,7 @@ abstract class ConflictChecks extends OneMount {
             Fault.CUT);
     user.begin("(pwrite(f, b'ours', 0), pwrite(f, b'!', 9), fsync(f))");
     Eventually.passes(() -> assertThat(rig.onServer(name)).hasContent("ours456789"));
-    Outage.KILLED_SERVER.begin(rig);
+    OutageKind.KILLED_SERVER.begin(rig);
     rig.relay().restore();
     assertThat(user.result()).as(mount.log()).isEqualTo(User.OK);
     assertThat(rig.onServer(name)).hasContent("ours45678!");
@@ -84,7 +84,7 @@ abstract class ConflictChecks extends OneMount {
   @ValueSource(strings = {"longer", "same size", "replaced", "made anew", "deleted"})
   void aConflictIsSavedAndReportedAndOverwritesNothing(String change) {
     openWith("0123456789");
-    Outage.CUT.beginWithUnsent(rig, user, "pwrite(f, b'ours', 0)");
+    OutageKind.CUT.beginWithUnsent(rig, user, "pwrite(f, b'ours', 0)");
     String theirs = change.equals("longer") ? "their longer text" : "their text";
     switch (change) {
       case "replaced" -> {
@@ -112,7 +112,7 @@ abstract class ConflictChecks extends OneMount {
   @ValueSource(strings = {"ftruncate(f, 0)", "posix_fallocate(f, 0, 99)", "punch(f, 0, 4)"})
   void aChangeThatWaitsThroughAConflictFailsToo(String call) {
     openWith("0123456789");
-    Outage.CUT.beginWithUnsent(rig, user, "pwrite(f, b'ours', 0)");
+    OutageKind.CUT.beginWithUnsent(rig, user, "pwrite(f, b'ours', 0)");
     assertFailsAfterWaitingThrough(call, () -> rig.other().overwrite(name, "their text"));
     assertThat(rig.onServer(name)).hasContent("their text");
   }
@@ -129,7 +129,7 @@ abstract class ConflictChecks extends OneMount {
   void aCallThatWaitsForADeletedFileReportsTheUndeliveredData(String call) {
     openWith("0123456789");
     user.must("(pwrite(f, b'x', 9), close(dup(f)))");
-    Outage.CUT.beginWithUnsent(rig, user, "pwrite(f, b'ours', 0)");
+    OutageKind.CUT.beginWithUnsent(rig, user, "pwrite(f, b'ours', 0)");
     awaitLog("cannot connect yet");
     assertFailsAfterWaitingThrough(call, () -> rig.other().delete(name));
     assertFailsForGoodAndSaves("ours");
@@ -139,7 +139,7 @@ abstract class ConflictChecks extends OneMount {
   void anFsyncAfterADeletedFileWasSavedReportsTheUndeliveredData() {
     openWith("0123456789");
     user.must("(pwrite(f, b'x', 9), close(dup(f)))");
-    Outage.CUT.beginWithUnsent(rig, user, "pwrite(f, b'ours', 0)");
+    OutageKind.CUT.beginWithUnsent(rig, user, "pwrite(f, b'ours', 0)");
     rig.other().delete(name);
     rig.relay().restore();
     awaitLog("saved in");
@@ -151,7 +151,7 @@ abstract class ConflictChecks extends OneMount {
   void aCallThatWaitsForADeletedFileReportsTheLostLock(String call) {
     openWith("0123456789");
     user.must("lock(f)");
-    Outage.CUT.begin(rig);
+    OutageKind.CUT.begin(rig);
     awaitLog("cannot connect yet");
     assertFailsAfterWaitingThrough(call, () -> rig.other().delete(name));
   }
@@ -160,7 +160,7 @@ abstract class ConflictChecks extends OneMount {
   void aChangeThroughAHandleThatIsStillOpenIsAConflict() {
     openWith("0123456789");
     user.must("(pwrite(f, b'x', 9), fsync(f))");
-    Outage.CUT.beginWithUnsent(rig, user, "pwrite(f, b'ours', 0)");
+    OutageKind.CUT.beginWithUnsent(rig, user, "pwrite(f, b'ours', 0)");
     try (HeldFile theirs = rig.other().open(name)) {
       theirs.write(0, "their text".getBytes(UTF_8));
       rig.relay().restore();
@@ -201,10 +201,10 @@ abstract class ConflictChecks extends OneMount {
   void aLockThatAnotherClientTookFailsItsHolder() {
     openWith("0123456789");
     user.must("lock(f)");
-    Outage.CUT.begin(rig);
+    OutageKind.CUT.begin(rig);
     try (HeldFile theirs = rig.other().open(name)) {
       assertThat(theirs.tryLock(0, 10, true)).isTrue();
-      Outage.end(rig, mount);
+      OutageKind.end(rig, mount);
       assertThat(user.call("pwrite(f, b'ours', 20)")).isEqualTo("EIO");
       assertThat(user.call("pread(f, 4, 0)")).isEqualTo("EIO");
       assertThat(user.call("ftruncate(f, 0)")).isEqualTo("EIO");
@@ -217,9 +217,9 @@ abstract class ConflictChecks extends OneMount {
   void aLockUnderWhichAnotherClientWroteFailsItsHolder() {
     openWith("0123456789");
     user.must("lock(f)");
-    Outage.KILLED_SERVER.begin(rig);
+    OutageKind.KILLED_SERVER.begin(rig);
     rig.other().overwrite(name, "their text");
-    Outage.end(rig, mount);
+    OutageKind.end(rig, mount);
     assertThat(user.call("pwrite(f, b'ours', 0)")).isEqualTo("EIO");
     assertThat(rig.onServer(name)).hasContent("their text");
   }
@@ -228,7 +228,7 @@ abstract class ConflictChecks extends OneMount {
   void aServerThatLostUnflushedWritesFailsTheFsync() throws IOException {
     openWith("");
     user.must("(write(f, b'ours'), close(dup(f)))");
-    Outage.KILLED_SERVER.begin(rig);
+    OutageKind.KILLED_SERVER.begin(rig);
     Files.writeString(rig.onServer(name), "");
     rig.relay().restore();
     assertThat(user.call("fsync(f)")).isEqualTo("EIO");
@@ -238,7 +238,7 @@ abstract class ConflictChecks extends OneMount {
   @Test
   void aFileThatAnotherClientKeepsUsFromWritingIsSavedAndStaysReadable() {
     openWith("0123456789");
-    Outage.CUT.beginWithUnsent(rig, user, "pwrite(f, b'ours', 0)");
+    OutageKind.CUT.beginWithUnsent(rig, user, "pwrite(f, b'ours', 0)");
     try (HeldFile theirs = rig.other().open(name, READ, READ)) {
       rig.relay().restore();
       awaitLog("saved in");
@@ -251,9 +251,9 @@ abstract class ConflictChecks extends OneMount {
   @Test
   void aClientThatKeepsUsFromWritingForAMomentIsNoConflict() {
     openWith("0123456789");
-    Outage.CUT.beginWithUnsent(rig, user, "pwrite(f, b'ours', 0)");
+    OutageKind.CUT.beginWithUnsent(rig, user, "pwrite(f, b'ours', 0)");
     try (HeldFile theirs = rig.other().open(name, READ, READ)) {
-      Outage.end(rig, mount);
+      OutageKind.end(rig, mount);
       assertThat(user.call("fsync(f)")).isEqualTo("EBUSY");
       assertThat(theirs.readAll()).asString(UTF_8).isEqualTo("0123456789");
     }

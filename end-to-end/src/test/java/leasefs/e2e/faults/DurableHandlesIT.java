@@ -38,9 +38,9 @@ final class DurableHandlesIT {
     @Test
     void aHandleIsReclaimedOnlyWhereBreaksStillReachUs() {
       user.open(name);
-      Outage.CUT.beginWithUnsent(rig, user, "write(f, b'ours')");
+      OutageKind.CUT.beginWithUnsent(rig, user, "write(f, b'ours')");
       assertReclaimed("RWH");
-      Outage.HALF_OPEN.beginWithUnsent(rig, user, "write(f, b' too')");
+      OutageKind.HALF_OPEN.beginWithUnsent(rig, user, "write(f, b' too')");
       rig.relay().restore();
       awaitLog("breaks may still go to the lost connection");
       user.must("fsync(f)");
@@ -61,7 +61,7 @@ final class DurableHandlesIT {
                   Fault.HALF_OPEN);
       user.must("(f := open('" + name + "', O_RDWR))");
       trap.await();
-      Outage.end(rig, mount);
+      OutageKind.end(rig, mount);
       assertThat(rig.other().getText(name)).isEqualTo("0123456789");
       user.must("(write(f, b'ours'), close(f))");
       assertThat(rig.onServer(name)).hasContent("ours456789");
@@ -70,7 +70,7 @@ final class DurableHandlesIT {
     @Test
     void aFileThatWasTouchedOnTheServerIsOpenedAgainAndHoldsUpNobody() throws IOException {
       user.open(name);
-      Outage.CUT.beginWithUnsent(rig, user, "write(f, b'ours')");
+      OutageKind.CUT.beginWithUnsent(rig, user, "write(f, b'ours')");
       awaitLog("cannot connect yet");
       Files.setAttribute(rig.onServer(name), "unix:mode", 0600);
       rig.relay().restore();

@@ -30,14 +30,14 @@ final class FaultRun {
   /** A fault strikes within this many frames, of which a login takes about a dozen. */
   private static final int MAX_FRAMES = 120;
 
-  private final Map<Outage, Integer> faults = new EnumMap<>(Outage.class);
+  private final Map<OutageKind, Integer> faults = new EnumMap<>(OutageKind.class);
   private int breaks;
   private volatile boolean done;
 
   void run(String durable, String close, int count, Random random) throws Exception {
     ExecutorService threads = Executors.newCachedThreadPool();
     try (Rig rig = Rig.start("durable handles = " + durable)) {
-      Mount mount = rig.mount("hard", Outage.TIMEOUT, "close=" + close);
+      Mount mount = rig.mount("hard", OutageKind.TIMEOUT, "close=" + close);
       List<Writer> writers = new ArrayList<>();
       List<Future<?>> work = new ArrayList<>();
       for (int n = 0; n < WRITERS; n++) {
@@ -64,7 +64,7 @@ final class FaultRun {
       // Nobody else writes, so only a server that died within a write can leave us in doubt.
       assertThat(failures)
           .as(mount.log())
-          .hasSizeLessThanOrEqualTo(faults.getOrDefault(Outage.KILLED_SERVER, 0))
+          .hasSizeLessThanOrEqualTo(faults.getOrDefault(OutageKind.KILLED_SERVER, 0))
           .allMatch(failure -> failure.endsWith("EIO"));
       assertThat(breaks).isPositive();
       assertThat(mount.log()).doesNotContain("\tat ");
@@ -76,11 +76,12 @@ final class FaultRun {
 
   private void strike(Rig rig, Random random) {
     Relay relay = rig.relay();
-    Outage outage = List.of(Outage.values()).get(random.nextInt(Outage.values().length));
+    OutageKind outage =
+        List.of(OutageKind.values()).get(random.nextInt(OutageKind.values().length));
     Predicate<Frame> frame = Relay.nth(1 + random.nextInt(MAX_FRAMES));
-    if (outage == Outage.KILLED_SERVER) {
+    if (outage == OutageKind.KILLED_SERVER) {
       AtomicBoolean reached = new AtomicBoolean();
-      Replies.editAll(relay, frame, unchanged -> reached.set(true));
+      ReplyEdits.editAll(relay, frame, unchanged -> reached.set(true));
       Eventually.until("the frame has come", reached::get);
       rig.samba().restart();
     } else if (random.nextBoolean()) {
@@ -90,7 +91,7 @@ final class FaultRun {
     }
     // Most black holes end soon in a reset. The mount must notice the others by itself.
     int connections = relay.connections();
-    if (outage == Outage.BLACK_HOLE && random.nextInt(8) == 0) {
+    if (outage == OutageKind.BLACK_HOLE && random.nextInt(8) == 0) {
       Eventually.until("the mount connects anew", () -> relay.connections() > connections);
     }
     relay.restore();

@@ -23,7 +23,7 @@ import org.junit.jupiter.params.provider.MethodSource;
 /** Replies that are damaged on their way to a mount. */
 final class FaultyServerIT extends OneMount {
   /** Offsets in the reply to a READ, by [MS-SMB2] 2.2.20. */
-  private static final int DATA_LENGTH = Replies.BODY + 4;
+  private static final int DATA_LENGTH = ReplyEdits.BODY + 4;
 
   FaultyServerIT() {
     super(Samba.builder(), "hard");
@@ -35,7 +35,7 @@ final class FaultyServerIT extends OneMount {
         damage("a frame that never ends", frame -> frame.put(2, (byte) 0x7F)),
         damage("a frame cut short", frame -> frame.put(2, (byte) 0).put(3, (byte) 9)),
         damage("another protocol", frame -> frame.put(Frame.PREFIX + 1, (byte) 0)),
-        damage("an expired session", Replies.status(NtStatus.NETWORK_SESSION_EXPIRED)));
+        damage("an expired session", ReplyEdits.status(NtStatus.NETWORK_SESSION_EXPIRED)));
   }
 
   private static Object[] damage(String what, Consumer<ByteBuffer> edit) {
@@ -47,7 +47,7 @@ final class FaultyServerIT extends OneMount {
   void aBadFrameCostsOnlyAReconnect(String what, Consumer<ByteBuffer> edit) {
     user.open(name);
     int connections = rig.relay().connections();
-    Replies.editOnce(rig.relay(), Relay.reply(SmbCommand.WRITE), edit);
+    ReplyEdits.editOnce(rig.relay(), Relay.reply(SmbCommand.WRITE), edit);
     user.must("(write(f, b'ours'), close(f))");
     assertThat(rig.onServer(name)).hasContent("ours");
     assertThat(rig.relay().connections()).isGreaterThan(connections);
@@ -56,7 +56,7 @@ final class FaultyServerIT extends OneMount {
   @Test
   void aBadLengthFailsTheReadAndCachesNothing() {
     openWith("0123456789");
-    Replies.editAll(
+    ReplyEdits.editAll(
         rig.relay(), Relay.reply(SmbCommand.READ), frame -> frame.putInt(DATA_LENGTH, 1 << 30));
     assertThat(user.call("pread(f, 99, 0)")).isEqualTo("EIO");
     rig.relay().restore();
@@ -80,11 +80,11 @@ final class FaultyServerIT extends OneMount {
 
   @Test
   void aBreakOfAnUnknownLeaseHarmsNothing() {
-    int leaseKey = Replies.BODY + 8;
+    int leaseKey = ReplyEdits.BODY + 8;
     openWith("old");
     rig.other().get(name);
     AtomicBoolean edited =
-        Replies.editOnce(
+        ReplyEdits.editOnce(
             rig.relay(), frame -> frame.has(Message::isBreak), frame -> frame.putLong(leaseKey, 1));
     // A break of RH needs no answer before the other client's write goes through.
     rig.other().overwrite(name, "new");
@@ -96,8 +96,8 @@ final class FaultyServerIT extends OneMount {
   @Test
   void aNameCannotForgeALineOfTheLog() {
     user.open(name + "\\nforged\\x1b[2J");
-    Replies.editAll(
-        rig.relay(), Relay.reply(SmbCommand.WRITE), Replies.status(NtStatus.ACCESS_DENIED));
+    ReplyEdits.editAll(
+        rig.relay(), Relay.reply(SmbCommand.WRITE), ReplyEdits.status(NtStatus.ACCESS_DENIED));
     assertThat(user.call("(write(f, b'ours'), close(f))")).isEqualTo("EACCES");
     Eventually.passes(() -> assertThat(mount.log()).contains("forged"));
     assertThat(mount.log()).doesNotContain("\nforged", "\033");
@@ -105,10 +105,10 @@ final class FaultyServerIT extends OneMount {
 
   @Test
   void writesTravelAloneOnceTheServerRefusesOneInACompound() {
-    Replies.editAll(
+    ReplyEdits.editAll(
         rig.relay(),
         Relay.reply(SmbCommand.WRITE).and(Relay.reply(SmbCommand.SET_INFO)),
-        Replies.status(NtStatus.INTERNAL_ERROR));
+        ReplyEdits.status(NtStatus.INTERNAL_ERROR));
     user.open(name);
     user.must("(put(f, pattern(1, 5 << 20), 0), utime(f, (7, 7)), close(f))");
     assertThat(rig.onServer(name)).hasBinaryContent(Writer.pattern(1, 5 << 20));

@@ -52,7 +52,7 @@ final class LateErrorsIT extends OneMount {
   @MethodSource("refusals")
   void aRefusalIsToldOnceByWriteAndByEveryCloseUntilAnFsync(int status, String errno) {
     user.open(name);
-    Replies.editAll(rig.relay(), Relay.reply(SmbCommand.WRITE), Replies.status(status));
+    ReplyEdits.editAll(rig.relay(), Relay.reply(SmbCommand.WRITE), ReplyEdits.status(status));
     user.must("write(f, b'ours')");
     assertThat(user.call("close(dup(f))")).isEqualTo(errno);
     Stored.assertSaved(mount, name, "ours");
@@ -70,8 +70,8 @@ final class LateErrorsIT extends OneMount {
   void aRefusedFlushFailsTheFsync() {
     user.open(name);
     AtomicBoolean refused =
-        Replies.editOnce(
-            rig.relay(), Relay.reply(SmbCommand.FLUSH), Replies.lastStatus(NtStatus.DISK_FULL));
+        ReplyEdits.editOnce(
+            rig.relay(), Relay.reply(SmbCommand.FLUSH), ReplyEdits.lastStatus(NtStatus.DISK_FULL));
     assertThat(user.call("(write(f, b'ours'), fsync(f))")).isEqualTo("ENOSPC");
     assertThat(refused).isTrue();
     user.must("(pwrite(f, b'ours', 0), fsync(f))");
@@ -81,8 +81,8 @@ final class LateErrorsIT extends OneMount {
   void aFlushThatWasRefusedToAnotherProgramFailsTheWritersFsyncToo() {
     user.open(name);
     user.must("(write(f, b'ours'), close(dup(f)))");
-    Replies.editOnce(
-        rig.relay(), Relay.reply(SmbCommand.FLUSH), Replies.status(NtStatus.DISK_FULL));
+    ReplyEdits.editOnce(
+        rig.relay(), Relay.reply(SmbCommand.FLUSH), ReplyEdits.status(NtStatus.DISK_FULL));
     assertThat(user.call("fsync(open('" + name + "', O_RDONLY))")).isEqualTo("ENOSPC");
     assertThat(user.call("fsync(f)")).isEqualTo("ENOSPC");
     user.must("fsync(f)");

@@ -127,10 +127,10 @@ final class LazyCloseIT {
         Files.write(file, bytes);
       }
     }
-    Replies.editAll(
+    ReplyEdits.editAll(
         rig.relay(),
         Relay.reply(SmbCommand.WRITE).and(Relay.reply(SmbCommand.SET_INFO)),
-        Replies.status(NtStatus.INTERNAL_ERROR));
+        ReplyEdits.status(NtStatus.INTERNAL_ERROR));
     mount = remountOverTheDeadMountPoint();
     assertThat(rig.onServer("fine")).hasContent("ours");
     assertThat(rig.onServer("damaged")).hasContent("ours");
@@ -145,9 +145,9 @@ final class LazyCloseIT {
   @Test
   void aConflictAfterTheCloseIsSavedAndToldBySync() {
     closeUnsent("a");
-    Outage.CUT.begin(rig);
+    OutageKind.CUT.begin(rig);
     rig.other().put("a", "theirs");
-    Outage.end(rig, mount);
+    OutageKind.end(rig, mount);
     Program.Result sync = mount.leasefs("sync", mount.path()).run();
     assertThat(sync.err()).contains("another client changed it", "saved in");
     assertThat(sync.exit()).isOne();
@@ -160,7 +160,8 @@ final class LazyCloseIT {
   @ValueSource(strings = {"mv draft real", "{ ln draft new || mv draft real; }", "sync draft"})
   void aRefusalAfterTheCloseFailsWhatReliesOnTheData(String command) {
     mount.shell("printf good >real; sync real");
-    Replies.editAll(rig.relay(), Relay.reply(SmbCommand.WRITE), Replies.status(NtStatus.DISK_FULL));
+    ReplyEdits.editAll(
+        rig.relay(), Relay.reply(SmbCommand.WRITE), ReplyEdits.status(NtStatus.DISK_FULL));
     Program.Result result =
         Program.shell("printf ours >draft && " + command).in(mount.path()).run();
     assertThat(result.err()).contains("No space left on device");
@@ -171,7 +172,8 @@ final class LazyCloseIT {
   @Test
   void aRefusalAfterTheCloseFailsTheRenameOfItsFolder() {
     mount.shell("mkdir stage");
-    Replies.editAll(rig.relay(), Relay.reply(SmbCommand.WRITE), Replies.status(NtStatus.DISK_FULL));
+    ReplyEdits.editAll(
+        rig.relay(), Relay.reply(SmbCommand.WRITE), ReplyEdits.status(NtStatus.DISK_FULL));
     Program.Result result =
         Program.shell("printf ours >stage/draft && mv stage live").in(mount.path()).run();
     assertThat(result.err()).contains("No space left on device");
@@ -259,7 +261,7 @@ final class LazyCloseIT {
   @Test
   void anUnmountWithoutTheServerSaysThatTheJournalRemains() {
     closeUnsent("a");
-    Outage.CUT.begin(rig);
+    OutageKind.CUT.begin(rig);
     Program.Result result = mount.leasefs("umount", mount.path()).run();
     assertThat(result.err()).contains("stays in the journal");
     assertThat(result.exit()).isOne();

@@ -27,7 +27,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 /** A change that an outage left unanswered happens once, and spares later work of others. */
 abstract class LostReplyChecks extends OneMount {
   LostReplyChecks(String... settings) {
-    super(Samba.builder().global(settings), Outage.PATIENT);
+    super(Samba.builder().global(settings), OutageKind.PATIENT);
   }
 
   @ParameterizedTest
@@ -102,7 +102,7 @@ abstract class LostReplyChecks extends OneMount {
     trap.await();
     // What a server leaves that cut the file, but did not get to set our time.
     Unchecked.run(() -> Files.writeString(rig.onServer(name), "0123"));
-    Outage.KILLED_SERVER.begin(rig);
+    OutageKind.KILLED_SERVER.begin(rig);
     rig.relay().restore();
     assertThat(user.result()).as(mount.log()).isEqualTo(User.OK);
     assertThat(user.call("pread(f, 9, 0)")).isEqualTo("0123");
@@ -136,7 +136,7 @@ abstract class LostReplyChecks extends OneMount {
 
   @ParameterizedTest
   @EnumSource(names = {"CUT", "HALF_OPEN"})
-  void changesOfNamesWhoseRepliesAreLostHappenOnce(Outage outage) {
+  void changesOfNamesWhoseRepliesAreLostHappenOnce(OutageKind outage) {
     user.must("(mkdir('" + name + "'), chdir('" + name + "'))");
     loseReply(outage, CREATE, "a", "(f := open('a', O_RDWR | O_CREAT | O_EXCL))");
     user.must("(write(f, b'ours'), close(f), close(open('c', O_CREAT)))");
@@ -234,7 +234,7 @@ abstract class LostReplyChecks extends OneMount {
   }
 
   /** Each of these changes travels with a SET_INFO, which tells it from a lookup. */
-  private void loseReply(Outage outage, SmbCommand command, String file, String call) {
+  private void loseReply(OutageKind outage, SmbCommand command, String file, String call) {
     Trap trap = rig.relay().after(changeOf(command, name + "/" + file), outage.fault);
     user.must(call);
     assertThat(trap.isSprung()).as(call).isTrue();

@@ -35,7 +35,7 @@ abstract class OneMount {
   @BeforeAll
   final void startMount() {
     rig = Rig.start(samba);
-    mount = rig.mount(Outage.TIMEOUT, options);
+    mount = rig.mount(OutageKind.TIMEOUT, options);
   }
 
   @BeforeEach
@@ -48,7 +48,7 @@ abstract class OneMount {
 
   @AfterEach
   final void mend() {
-    Outage.end(rig, mount);
+    OutageKind.end(rig, mount);
     user.close();
     assertThat(mount.log()).doesNotContain("\tat ");
   }

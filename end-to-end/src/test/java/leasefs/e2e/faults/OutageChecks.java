@@ -20,16 +20,16 @@ import org.junit.jupiter.params.provider.ValueSource;
 /** Programs go on after an outage, whether or not the server keeps handles for us. */
 abstract class OutageChecks extends OneMount {
   OutageChecks(String... settings) {
-    super(Samba.builder().global(settings), Outage.PATIENT);
+    super(Samba.builder().global(settings), OutageKind.PATIENT);
   }
 
   @ParameterizedTest
   @EnumSource
-  void unsentDataIsDeliveredAfterwards(Outage outage) {
+  void unsentDataIsDeliveredAfterwards(OutageKind outage) {
     openWith("0123456789");
     outage.beginWithUnsent(rig, user, "pwrite(f, b'ours', 8)");
     assertThat(rig.onServer(name)).hasContent("0123456789");
-    if (outage == Outage.BLACK_HOLE) {
+    if (outage == OutageKind.BLACK_HOLE) {
       awaitLog("silent");
     }
     user.begin("close(f)");
@@ -41,13 +41,13 @@ abstract class OutageChecks extends OneMount {
   @Test
   void aSizeThatWasAskedForWhileOurWritesWereUnderWayIsNotBelieved() {
     openWith("0123456789");
-    Outage.CUT.beginWithUnsent(rig, user, "pwrite(f, b'ours', 10)");
+    OutageKind.CUT.beginWithUnsent(rig, user, "pwrite(f, b'ours', 10)");
     awaitLog("cannot connect yet");
     user.begin("b'%d' % fstat(f).st_size");
     user.awaitBlocked();
     // The first frame of the login passes only once the relay is ready to reorder.
     rig.relay().delay(Duration.ofMillis(100)).restore();
-    Replies.overtake(rig.relay(), WRITE, SmbCommand.QUERY_INFO);
+    ReplyEdits.overtake(rig.relay(), WRITE, SmbCommand.QUERY_INFO);
     rig.relay().delay(Duration.ZERO);
     assertThat(user.result()).isEqualTo("14");
     assertThat(user.call("pread(f, 99, 0)")).isEqualTo("0123456789ours");
@@ -55,7 +55,7 @@ abstract class OutageChecks extends OneMount {
 
   @ParameterizedTest
   @EnumSource(names = {"CUT", "KILLED_SERVER"})
-  void nothingStaleIsReadAfterwards(Outage outage) {
+  void nothingStaleIsReadAfterwards(OutageKind outage) {
     String parked = name + "-parked";
     rig.other().put(parked, "old");
     openWith("old");
@@ -66,7 +66,7 @@ abstract class OutageChecks extends OneMount {
     rig.other().overwrite(name, "new");
     rig.other().overwrite(parked, "new");
     rig.other().put(name + "-new", "new");
-    Outage.end(rig, mount);
+    OutageKind.end(rig, mount);
     assertThat(user.call("pread(f, 9, 0)")).isEqualTo("new");
     assertThat(mount.shell("cat $1-parked $1-new", name)).isEqualTo("newnew");
   }
@@ -100,7 +100,7 @@ abstract class OutageChecks extends OneMount {
     rig.other().put(name, "0123");
     Eventually.passes(() -> assertThat(mount.path(name)).exists());
     user.must("(f := open('" + name + "', O_WRONLY | O_APPEND))");
-    Outage.KILLED_SERVER.begin(rig);
+    OutageKind.KILLED_SERVER.begin(rig);
     rig.other().overwrite(name, "0123 theirs");
     user.begin("(punch(f, 0, 1), write(f, b' ours'), close(f))");
     user.awaitBlocked();
@@ -115,8 +115,8 @@ abstract class OutageChecks extends OneMount {
   void breaksArriveAfterAHalfOpenOutage(boolean openThroughout) {
     openWith("0123456789");
     user.must(openThroughout ? "0" : "close(f)");
-    Outage.HALF_OPEN.begin(rig);
-    Outage.end(rig, mount);
+    OutageKind.HALF_OPEN.begin(rig);
+    OutageKind.end(rig, mount);
     if (!openThroughout) {
       user.open(name);
     }
@@ -154,8 +154,8 @@ abstract class OutageChecks extends OneMount {
     if (onServer) {
       rig.other().get(name);
     }
-    Outage.CUT.begin(rig);
-    Outage.end(rig, mount);
+    OutageKind.CUT.begin(rig);
+    OutageKind.end(rig, mount);
     user.must("(pwrite(f, b'ours', 0), fsync(f))");
     try (HeldFile theirs = rig.other().open(name)) {
       assertThat(theirs.tryLock(0, 10, true)).isFalse();

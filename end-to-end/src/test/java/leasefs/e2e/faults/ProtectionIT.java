@@ -25,7 +25,7 @@ final class ProtectionIT {
     start("server signing = mandatory");
     restartWith("server signing = mandatory", "server signing = auto");
     user.must("(write(f, b'ours'), fsync(f))");
-    Replies.editOnce(rig.relay(), Relay.reply(SmbCommand.READ), ProtectionIT::flipLastBit);
+    ReplyEdits.editOnce(rig.relay(), Relay.reply(SmbCommand.READ), ProtectionIT::flipLastBit);
     assertThat(user.call("pread(f, 9, 0)")).isEqualTo("ours");
     rig.other().overwrite("a", "next");
     Eventually.passes(() -> assertThat(user.call("pread(f, 9, 0)")).isEqualTo("next"));
@@ -38,7 +38,7 @@ final class ProtectionIT {
   @Test
   void encryptionIsNotGivenUp() {
     start("server smb encrypt = required");
-    Replies.editOnce(rig.relay(), frame -> !frame.toServer(), ProtectionIT::flipLastBit);
+    ReplyEdits.editOnce(rig.relay(), frame -> !frame.toServer(), ProtectionIT::flipLastBit);
     user.must("(write(f, b'ours'), fsync(f))");
     assertThat(mount.log()).contains("not authentic");
     restartWith("server smb encrypt = required", "server smb encrypt = off");

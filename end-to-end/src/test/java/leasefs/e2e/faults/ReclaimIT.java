@@ -30,7 +30,7 @@ final class ReclaimIT extends OneMount {
 
   @ParameterizedTest
   @EnumSource(names = {"CUT", "HALF_OPEN"})
-  void aHandleIsReclaimedWithItsLease(Outage outage) {
+  void aHandleIsReclaimedWithItsLease(OutageKind outage) {
     user.open(name);
     user.must("(write(f, b'0123456789'), fsync(f), lock(f))");
     outage.beginWithUnsent(rig, user, "pwrite(f, b'ours', 0)");
@@ -44,7 +44,7 @@ final class ReclaimIT extends OneMount {
     user.open(name);
     user.must("lock(f)");
     assertLocked();
-    Outage.CUT.begin(rig);
+    OutageKind.CUT.begin(rig);
     assertReclaimed("RH");
     assertLocked();
     assertThat(rig.traffic(name).count(SmbCommand.LOCK)).isZero();
@@ -59,7 +59,7 @@ final class ReclaimIT extends OneMount {
     Trap trap = rig.relay().before(frame -> frame.has(Message::isBreak), Fault.HALF_OPEN);
     rig.other().overwrite(name, "later");
     trap.await();
-    Outage.end(rig, mount);
+    OutageKind.end(rig, mount);
     assertThat(user.call("pread(f, 9, 0)")).isEqualTo("later");
     rig.relay().reset();
     rig.other().overwrite(name, "final");
@@ -77,7 +77,7 @@ final class ReclaimIT extends OneMount {
       for (int round = 0; round < ROUNDS; round++) {
         String file = name + round;
         user.open(file);
-        Outage.CUT.begin(rig);
+        OutageKind.CUT.begin(rig);
         user.begin("(pwrite(f, b'ours', 0), close(f))");
         Predicate<Frame> opened =
             frame -> frame.has(m -> m.isReply(SmbCommand.CREATE) && m.file().equals(file));

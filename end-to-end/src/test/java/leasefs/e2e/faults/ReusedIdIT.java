@@ -18,7 +18,7 @@ final class ReusedIdIT extends OneMount {
   private static final String THEIRS = "their text";
 
   ReusedIdIT() {
-    super(Samba.builder(), Outage.PATIENT + ",close=lazy");
+    super(Samba.builder(), OutageKind.PATIENT + ",close=lazy");
   }
 
   @ParameterizedTest
@@ -36,7 +36,7 @@ final class ReusedIdIT extends OneMount {
       })
   void aCallThroughTheOldDescriptorFailsAndSparesTheNewFile(String call) throws IOException {
     openAndSync();
-    Outage.CUT.begin(rig);
+    OutageKind.CUT.begin(rig);
     FileTime time = replaceAndReconnect(name);
 
     assertThat(user.call(call)).isIn("ESTALE", "EIO");
@@ -47,7 +47,7 @@ final class ReusedIdIT extends OneMount {
   @Test
   void aNewFileUnderAnotherNameIsSparedToo() throws IOException {
     openAndSync();
-    Outage.CUT.begin(rig);
+    OutageKind.CUT.begin(rig);
     FileTime time = replaceAndReconnect(name + "new");
 
     assertThat(mount.shell("cat $1", name + "new")).isEqualTo(THEIRS);
@@ -58,7 +58,7 @@ final class ReusedIdIT extends OneMount {
   @Test
   void aNewOpenGetsTheNewFileAndDoesNotReviveTheOldDescriptor() throws IOException {
     openAndSync();
-    Outage.CUT.begin(rig);
+    OutageKind.CUT.begin(rig);
     replaceAndReconnect(name);
 
     user.must("(g := open('" + name + "', O_RDWR))");
@@ -70,7 +70,7 @@ final class ReusedIdIT extends OneMount {
   @Test
   void aLazyCloseIsSavedInsteadOfDelivered() throws IOException {
     openAndSync();
-    Outage.CUT.beginWithUnsent(rig, user, "(pwrite(f, b'ours', 0), close(f))");
+    OutageKind.CUT.beginWithUnsent(rig, user, "(pwrite(f, b'ours', 0), close(f))");
     FileTime time = replaceAndReconnect(name);
 
     awaitLog("saved in");
@@ -81,7 +81,7 @@ final class ReusedIdIT extends OneMount {
   @Test
   void theJournalOfADeadMountIsSavedInsteadOfDelivered() throws IOException {
     openAndSync();
-    Outage.CUT.beginWithUnsent(rig, user, "(pwrite(f, b'ours', 0), close(f))");
+    OutageKind.CUT.beginWithUnsent(rig, user, "(pwrite(f, b'ours', 0), close(f))");
     user.close();
     mount.kill();
     FileTime time = replace(name);
@@ -94,9 +94,9 @@ final class ReusedIdIT extends OneMount {
   @Test
   void aFileThatWasOnlyRewrittenIsStillTheSameFile() {
     openWith("0123456789");
-    Outage.CUT.begin(rig);
+    OutageKind.CUT.begin(rig);
     rig.other().put(name, THEIRS);
-    Outage.end(rig, mount);
+    OutageKind.end(rig, mount);
 
     user.must("(pwrite(f, b'T', 0), fsync(f))");
     assertThat(rig.onServer(name)).hasContent("Their text");
@@ -122,11 +122,11 @@ final class ReusedIdIT extends OneMount {
     rig.other().delete(name);
     rig.other().put(successor, THEIRS);
     long newId = inode(successor);
-    Replies.editAll(
+    ReplyEdits.editAll(
         rig.relay(),
         frame -> !frame.toServer(),
         bytes -> {
-          for (int at = Replies.BODY; at <= bytes.limit() - Long.BYTES; at++) {
+          for (int at = ReplyEdits.BODY; at <= bytes.limit() - Long.BYTES; at++) {
             if (bytes.getLong(at) == newId) {
               bytes.putLong(at, oldId);
             }

@@ -30,7 +30,7 @@ final class TroubledBreaksIT extends OneMount {
   @Test
   void aLockReachesTheServerAlthoughTheDataIsRefused() {
     openWith("0123456789");
-    Replies.editAll(rig.relay(), Relay.reply(SmbCommand.WRITE), Replies.status(DISK_FULL));
+    ReplyEdits.editAll(rig.relay(), Relay.reply(SmbCommand.WRITE), ReplyEdits.status(DISK_FULL));
     user.must("(lock(f), pwrite(f, b'ours', 0))");
     try (HeldFile theirs = rig.other().open(name)) {
       assertThat(theirs.tryLock(0, 10, true)).isFalse();
@@ -64,7 +64,7 @@ final class TroubledBreaksIT extends OneMount {
     user.must("(write(f, b'old'), fsync(f))");
     assertThat(user.call("pread(f, 3, 0)")).isEqualTo("old");
     AtomicBoolean refused =
-        Replies.editOnce(
+        ReplyEdits.editOnce(
             rig.relay(),
             frame -> {
               boolean reply = Relay.reply(SmbCommand.OPLOCK_BREAK).test(frame);
@@ -73,7 +73,7 @@ final class TroubledBreaksIT extends OneMount {
               }
               return reply;
             },
-            Replies.status(UNSUCCESSFUL));
+            ReplyEdits.status(UNSUCCESSFUL));
 
     rig.other().get(file);
     Eventually.until("the acknowledgement is refused", refused::get);

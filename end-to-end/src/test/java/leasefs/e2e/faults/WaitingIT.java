@@ -24,11 +24,11 @@ final class WaitingIT extends OneMount {
 
   @Test
   void softCallsFailWhileHardOnesWaitAndAFailedCloseIsStillDelivered() {
-    try (Mount hard = rig.mount("hard", Outage.TIMEOUT);
+    try (Mount hard = rig.mount("hard", OutageKind.TIMEOUT);
         User patient = new User(hard);
         User other = new User(mount)) {
       openWith("0123456789");
-      Outage.CUT.beginWithUnsent(rig, user, "pwrite(f, b'ours', 0)");
+      OutageKind.CUT.beginWithUnsent(rig, user, "pwrite(f, b'ours', 0)");
       patient.begin("mkdir('hard')");
       patient.awaitBlocked();
       other.begin("mkdir('soft')");
@@ -113,7 +113,7 @@ final class WaitingIT extends OneMount {
 
   @Test
   void anOutageBeyondTheTimeoutDoesNotCostARenameItsTarget() {
-    try (Mount hard = rig.mount("hard", Outage.TIMEOUT);
+    try (Mount hard = rig.mount("hard", OutageKind.TIMEOUT);
         User patient = new User(hard)) {
       prepareRename(patient, name + "-hard");
       prepareRename(user, name);
@@ -147,7 +147,7 @@ final class WaitingIT extends OneMount {
     try (Mount hard = rig.mount("hard");
         User writer = new User(hard)) {
       writer.open(name);
-      Outage.CUT.beginWithUnsent(rig, writer, "write(f, b'ours')");
+      OutageKind.CUT.beginWithUnsent(rig, writer, "write(f, b'ours')");
       writer.begin("fsync(f)");
       writer.awaitBlocked();
       hard.signal("TERM");

@@ -9,7 +9,7 @@ import leasefs.fixtures.Rig;
 import leasefs.fixtures.SmbCommand;
 
 /** The ways to lose the server, and to get it back. */
-enum Outage {
+enum OutageKind {
   CUT(Fault.CUT),
   BLACK_HOLE(Fault.BLACK_HOLE),
   HALF_OPEN(Fault.HALF_OPEN),
@@ -23,7 +23,7 @@ enum Outage {
 
   final Fault fault;
 
-  Outage(Fault fault) {
+  OutageKind(Fault fault) {
     this.fault = fault;
   }
 

@@ -14,13 +14,13 @@ import leasefs.fixtures.Relay;
 import leasefs.fixtures.SmbCommand;
 
 /** Alters the server's replies as they pass the relay. */
-final class Replies {
+final class ReplyEdits {
   // Offsets in a frame, by [MS-SMB2] 2.2.1
   static final int STATUS = Frame.PREFIX + 8;
   static final int NEXT = Frame.PREFIX + 20;
   static final int BODY = Frame.PREFIX + 64;
 
-  private Replies() {}
+  private ReplyEdits() {}
 
   /** Edits the first such frame. Tells whether it has come. */
   static AtomicBoolean editOnce(Relay relay, Predicate<Frame> which, Consumer<ByteBuffer> edit) {
