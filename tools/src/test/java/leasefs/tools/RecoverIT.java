@@ -6,12 +6,12 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import leasefs.fixtures.Fault;
+import leasefs.fixtures.MessageKind;
 import leasefs.fixtures.Mount;
 import leasefs.fixtures.Program;
 import leasefs.fixtures.Relay;
 import leasefs.fixtures.Rig;
 import leasefs.fixtures.Running;
-import leasefs.fixtures.SmbCommand;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -29,7 +29,7 @@ final class RecoverIT {
         "import os; f = os.open('notes', os.O_RDWR); print(flush=True); input(); os.pwrite(f, b'ours', 2); print(flush=True); input()";
     try (Running writer = Program.of("python3", "-c", script).in(mount.path()).start()) {
       writer.readLine();
-      rig.relay().before(Relay.request(SmbCommand.WRITE), Fault.BLACK_HOLE);
+      rig.relay().before(Relay.request(MessageKind.WRITE), Fault.BLACK_HOLE);
       writer.ask("write");
       rig.relay().refuse();
       rig.relay().cut();

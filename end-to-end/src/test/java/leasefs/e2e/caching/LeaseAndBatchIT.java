@@ -8,8 +8,8 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.Stream;
 import leasefs.fixtures.Frame;
 import leasefs.fixtures.Message;
+import leasefs.fixtures.MessageKind;
 import leasefs.fixtures.Relay;
-import leasefs.fixtures.SmbCommand;
 import org.junit.jupiter.api.Test;
 
 /** Plain, signed and encrypted, at the mount's wish and at the server's. */
@@ -37,7 +37,7 @@ class LeaseAndBatchIT extends StagedClass
         .relay()
         .rewrite(
             frame -> {
-              if (Relay.request(SmbCommand.CREATE).test(frame)) {
+              if (Relay.request(MessageKind.CREATE).test(frame)) {
                 signed.add((frame.bytes()[FLAGS] & FLAG_SIGNED) != 0);
               }
               return frame.bytes();
@@ -47,7 +47,7 @@ class LeaseAndBatchIT extends StagedClass
     if (stage.isEncrypted()) {
       assertThat(stage.rig.relay().traffic().requests())
           .extracting(Message::command)
-          .containsOnly(SmbCommand.ENCRYPTED);
+          .containsOnly(MessageKind.ENCRYPTED);
     } else {
       assertThat(signed).containsExactly(stage.toString().contains("sign"));
       assertThat(stage.rig.traffic(file).grants())

@@ -9,7 +9,7 @@ import java.nio.file.StandardOpenOption;
 import java.util.stream.Stream;
 import leasefs.fixtures.Eventually;
 import leasefs.fixtures.Message;
-import leasefs.fixtures.SmbCommand;
+import leasefs.fixtures.MessageKind;
 import leasefs.fixtures.Traffic;
 import org.junit.jupiter.api.Test;
 
@@ -27,7 +27,7 @@ class LeaseIT extends StagedClass {
       Traffic traffic = stage.rig.traffic(file);
       assertThat(traffic.grants()).contains("RWH");
       assertThat(traffic.breaks()).extracting(Message::rights).containsExactly("RH");
-      assertThat(traffic.requests(SmbCommand.OPLOCK_BREAK))
+      assertThat(traffic.requests(MessageKind.OPLOCK_BREAK))
           .extracting(Message::rights)
           .containsExactly("RH");
       stage.assertCached(file, () -> Stage.read(ours));

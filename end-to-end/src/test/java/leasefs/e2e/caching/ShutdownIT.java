@@ -6,8 +6,8 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.util.List;
 import leasefs.fixtures.Message;
+import leasefs.fixtures.MessageKind;
 import leasefs.fixtures.Running;
-import leasefs.fixtures.SmbCommand;
 import leasefs.fixtures.Traffic;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
@@ -48,12 +48,12 @@ class ShutdownIT {
   private void assertNothingIsLeft() {
     assertThat(stage.mount.point().isMounted()).isFalse();
     Traffic traffic = stage.rig.relay().traffic();
-    assertThat(succeeded(traffic, SmbCommand.CLOSE))
+    assertThat(succeeded(traffic, MessageKind.CLOSE))
         .isNotEmpty()
-        .containsExactlyInAnyOrderElementsOf(succeeded(traffic, SmbCommand.CREATE));
+        .containsExactlyInAnyOrderElementsOf(succeeded(traffic, MessageKind.CREATE));
   }
 
-  private static List<String> succeeded(Traffic traffic, SmbCommand command) {
+  private static List<String> succeeded(Traffic traffic, MessageKind command) {
     return traffic.messages().stream()
         .filter(message -> message.isReply(command) && message.status() == 0)
         .map(Message::file)

@@ -11,12 +11,12 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.concurrent.Callable;
 import leasefs.fixtures.Message;
+import leasefs.fixtures.MessageKind;
 import leasefs.fixtures.Mount;
 import leasefs.fixtures.OtherClient;
 import leasefs.fixtures.Program;
 import leasefs.fixtures.Rig;
 import leasefs.fixtures.Running;
-import leasefs.fixtures.SmbCommand;
 import leasefs.fixtures.Unchecked;
 
 /**
@@ -95,7 +95,7 @@ final class Stage implements AutoCloseable {
     }
     return rig.relay()
         .traffic()
-        .where(message -> message.file().equals(file) || message.command() == SmbCommand.ENCRYPTED)
+        .where(message -> message.file().equals(file) || message.command() == MessageKind.ENCRYPTED)
         .requests();
   }
 

@@ -13,10 +13,10 @@ import java.util.SplittableRandom;
 import java.util.stream.Stream;
 import leasefs.fixtures.Fault;
 import leasefs.fixtures.Message;
+import leasefs.fixtures.MessageKind;
 import leasefs.fixtures.Program;
 import leasefs.fixtures.Relay;
 import leasefs.fixtures.Running;
-import leasefs.fixtures.SmbCommand;
 import leasefs.fixtures.Trap;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -45,7 +45,7 @@ class StreamingIT extends StagedClass {
     Path original = randomFile(stage.rig.onServer(file));
     copyInSmallCalls(stage.mount.path(file), local.resolve("copy")).output();
     assertThat(Files.mismatch(original, local.resolve("copy"))).isEqualTo(-1);
-    assertThat(stage.rig.traffic(file).count(SmbCommand.READ)).isBetween(1, MOST_REQUESTS);
+    assertThat(stage.rig.traffic(file).count(MessageKind.READ)).isBetween(1, MOST_REQUESTS);
   }
 
   @Test
@@ -54,13 +54,13 @@ class StreamingIT extends StagedClass {
     Path original = randomFile(local.resolve("original"));
     copyInSmallCalls(original, stage.mount.path(file)).output();
     assertThat(Files.mismatch(original, stage.rig.onServer(file))).isEqualTo(-1);
-    assertThat(stage.rig.traffic(file).count(SmbCommand.WRITE)).isBetween(1, MOST_REQUESTS);
+    assertThat(stage.rig.traffic(file).count(MessageKind.WRITE)).isBetween(1, MOST_REQUESTS);
   }
 
   @Test
   void closeReturnsOnlyWhenTheServerHasTheBytes() {
     String file = stage.newFile();
-    Trap write = stage.rig.relay().before(Relay.request(SmbCommand.WRITE), Fault.STALL);
+    Trap write = stage.rig.relay().before(Relay.request(MessageKind.WRITE), Fault.STALL);
     try (Running writer = Program.shell("echo new >\"$1\"", stage.mount.path(file)).start()) {
       write.await();
       assertThat(writer.endsWithin(Duration.ofMillis(300))).as("closed too early").isFalse();
@@ -80,9 +80,9 @@ class StreamingIT extends StagedClass {
       open.force(true);
       assertThat(stage.rig.traffic(file).messages())
           .filteredOn(
-              message -> message.isReply(SmbCommand.WRITE) || message.isReply(SmbCommand.FLUSH))
+              message -> message.isReply(MessageKind.WRITE) || message.isReply(MessageKind.FLUSH))
           .extracting(Message::command)
-          .containsExactly(SmbCommand.WRITE, SmbCommand.FLUSH);
+          .containsExactly(MessageKind.WRITE, MessageKind.FLUSH);
     }
   }
 }

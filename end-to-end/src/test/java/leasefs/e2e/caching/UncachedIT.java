@@ -6,7 +6,7 @@ import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.file.Path;
 import java.util.stream.Stream;
-import leasefs.fixtures.SmbCommand;
+import leasefs.fixtures.MessageKind;
 import org.junit.jupiter.api.Test;
 
 /** A mount that asks for nothing, and a server that grants nothing. */
@@ -24,7 +24,7 @@ class UncachedIT extends StagedClass implements BasicChecks {
   void everyRoundReachesTheServer() throws IOException {
     String file = stage.parkedFile();
     assertThat(stage.requestsWhileRepeating(file, Stage.TEXT, () -> stage.read(file)))
-        .filteredOn(request -> request.isRequest(SmbCommand.READ))
+        .filteredOn(request -> request.isRequest(MessageKind.READ))
         .hasSizeGreaterThanOrEqualTo(Stage.ROUNDS);
     assertThat(stage.rig.traffic(file).grants()).containsOnly("none");
   }

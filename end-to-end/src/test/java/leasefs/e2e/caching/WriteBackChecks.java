@@ -5,8 +5,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.util.ArrayList;
 import java.util.List;
 import leasefs.fixtures.Message;
+import leasefs.fixtures.MessageKind;
 import leasefs.fixtures.Running;
-import leasefs.fixtures.SmbCommand;
 import org.junit.jupiter.api.Test;
 
 /** What holds wherever the server grants the write right. */
@@ -42,14 +42,14 @@ interface WriteBackChecks extends Staged {
         boolean ours = stage().isEncrypted() || message.file().equals(file);
         if (ours && message.isBreak()) {
           events.add("break");
-        } else if (ours && message.isRequest(SmbCommand.WRITE)) {
+        } else if (ours && message.isRequest(MessageKind.WRITE)) {
           events.add("write");
         } else if (ours && message.isAcknowledgement()) {
           events.add("acknowledgement");
-        } else if (message.isRequest(SmbCommand.ENCRYPTED)
+        } else if (message.isRequest(MessageKind.ENCRYPTED)
             && message.length() > UNCLOSED.length()) {
           events.add("write");
-        } else if (message.isRequest(SmbCommand.ENCRYPTED) && events.contains("break")) {
+        } else if (message.isRequest(MessageKind.ENCRYPTED) && events.contains("break")) {
           // One before the break is the watch being set again.
           events.add("encrypted");
         }

@@ -7,9 +7,9 @@ import java.util.Set;
 import leasefs.fixtures.Eventually;
 import leasefs.fixtures.Fault;
 import leasefs.fixtures.HeldFile;
+import leasefs.fixtures.MessageKind;
 import leasefs.fixtures.Relay;
 import leasefs.fixtures.Samba;
-import leasefs.fixtures.SmbCommand;
 import leasefs.fixtures.Trap;
 import org.junit.jupiter.api.Test;
 
@@ -50,7 +50,7 @@ final class BarredWriterIT extends OneMount {
       reopenToRead(second, name + "/b");
       assertThat(user.call("(stat('" + name + "'), stat('moved'))")).isEqualTo("ENOENT");
       // The rename takes hold of the first file, and then waits for the second.
-      Trap opening = rig.relay().before(Relay.request(SmbCommand.CREATE), Fault.STALL);
+      Trap opening = rig.relay().before(Relay.request(MessageKind.CREATE), Fault.STALL);
       second.begin("ftruncate(f, 2)");
       opening.await();
       user.begin("rename('" + name + "', 'moved')");

@@ -1,7 +1,7 @@
 package leasefs.e2e.faults;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
-import static leasefs.fixtures.SmbCommand.WRITE;
+import static leasefs.fixtures.MessageKind.WRITE;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;

@@ -6,7 +6,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import leasefs.fixtures.Eventually;
 import leasefs.fixtures.Fault;
-import leasefs.fixtures.SmbCommand;
+import leasefs.fixtures.MessageKind;
 import leasefs.fixtures.Trap;
 import org.junit.jupiter.api.Nested;
 import org.junit.jupiter.api.Test;
@@ -56,7 +56,7 @@ final class DurableHandlesIT {
           rig.relay()
               .before(
                   frame ->
-                      frame.has(m -> m.isRequest(SmbCommand.CLOSE) && m.file().equals(name))
+                      frame.has(m -> m.isRequest(MessageKind.CLOSE) && m.file().equals(name))
                           && frame.messages().size() == 1,
                   Fault.HALF_OPEN);
       user.must("(f := open('" + name + "', O_RDWR))");

@@ -12,9 +12,9 @@ import java.util.stream.Stream;
 import leasefs.fixtures.Eventually;
 import leasefs.fixtures.Frame;
 import leasefs.fixtures.Message;
+import leasefs.fixtures.MessageKind;
 import leasefs.fixtures.Relay;
 import leasefs.fixtures.Samba;
-import leasefs.fixtures.SmbCommand;
 import leasefs.redirector.wire.NtStatus;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -47,7 +47,7 @@ final class FaultyServerIT extends OneMount {
   void aBadFrameCostsOnlyAReconnect(String what, Consumer<ByteBuffer> edit) {
     user.open(name);
     int connections = rig.relay().connections();
-    ReplyEdits.editOnce(rig.relay(), Relay.reply(SmbCommand.WRITE), edit);
+    ReplyEdits.editOnce(rig.relay(), Relay.reply(MessageKind.WRITE), edit);
     user.must("(write(f, b'ours'), close(f))");
     assertThat(rig.onServer(name)).hasContent("ours");
     assertThat(rig.relay().connections()).isGreaterThan(connections);
@@ -57,7 +57,7 @@ final class FaultyServerIT extends OneMount {
   void aBadLengthFailsTheReadAndCachesNothing() {
     openWith("0123456789");
     ReplyEdits.editAll(
-        rig.relay(), Relay.reply(SmbCommand.READ), frame -> frame.putInt(DATA_LENGTH, 1 << 30));
+        rig.relay(), Relay.reply(MessageKind.READ), frame -> frame.putInt(DATA_LENGTH, 1 << 30));
     assertThat(user.call("pread(f, 99, 0)")).isEqualTo("EIO");
     rig.relay().restore();
     assertThat(user.call("pread(f, 99, 0)")).isEqualTo("0123456789");
@@ -97,7 +97,7 @@ final class FaultyServerIT extends OneMount {
   void aNameCannotForgeALineOfTheLog() {
     user.open(name + "\\nforged\\x1b[2J");
     ReplyEdits.editAll(
-        rig.relay(), Relay.reply(SmbCommand.WRITE), ReplyEdits.status(NtStatus.ACCESS_DENIED));
+        rig.relay(), Relay.reply(MessageKind.WRITE), ReplyEdits.status(NtStatus.ACCESS_DENIED));
     assertThat(user.call("(write(f, b'ours'), close(f))")).isEqualTo("EACCES");
     Eventually.passes(() -> assertThat(mount.log()).contains("forged"));
     assertThat(mount.log()).doesNotContain("\nforged", "\033");
@@ -107,7 +107,7 @@ final class FaultyServerIT extends OneMount {
   void writesTravelAloneOnceTheServerRefusesOneInACompound() {
     ReplyEdits.editAll(
         rig.relay(),
-        Relay.reply(SmbCommand.WRITE).and(Relay.reply(SmbCommand.SET_INFO)),
+        Relay.reply(MessageKind.WRITE).and(Relay.reply(MessageKind.SET_INFO)),
         ReplyEdits.status(NtStatus.INTERNAL_ERROR));
     user.open(name);
     user.must("(put(f, pattern(1, 5 << 20), 0), utime(f, (7, 7)), close(f))");

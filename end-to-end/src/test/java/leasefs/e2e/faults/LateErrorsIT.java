@@ -5,10 +5,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.Stream;
 import leasefs.fixtures.HeldFile;
+import leasefs.fixtures.MessageKind;
 import leasefs.fixtures.Program;
 import leasefs.fixtures.Relay;
 import leasefs.fixtures.Samba;
-import leasefs.fixtures.SmbCommand;
 import leasefs.redirector.wire.NtStatus;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -52,7 +52,7 @@ final class LateErrorsIT extends OneMount {
   @MethodSource("refusals")
   void aRefusalIsToldOnceByWriteAndByEveryCloseUntilAnFsync(int status, String errno) {
     user.open(name);
-    ReplyEdits.editAll(rig.relay(), Relay.reply(SmbCommand.WRITE), ReplyEdits.status(status));
+    ReplyEdits.editAll(rig.relay(), Relay.reply(MessageKind.WRITE), ReplyEdits.status(status));
     user.must("write(f, b'ours')");
     assertThat(user.call("close(dup(f))")).isEqualTo(errno);
     Stored.assertSaved(mount, name, "ours");
@@ -71,7 +71,7 @@ final class LateErrorsIT extends OneMount {
     user.open(name);
     AtomicBoolean refused =
         ReplyEdits.editOnce(
-            rig.relay(), Relay.reply(SmbCommand.FLUSH), ReplyEdits.lastStatus(NtStatus.DISK_FULL));
+            rig.relay(), Relay.reply(MessageKind.FLUSH), ReplyEdits.lastStatus(NtStatus.DISK_FULL));
     assertThat(user.call("(write(f, b'ours'), fsync(f))")).isEqualTo("ENOSPC");
     assertThat(refused).isTrue();
     user.must("(pwrite(f, b'ours', 0), fsync(f))");
@@ -82,7 +82,7 @@ final class LateErrorsIT extends OneMount {
     user.open(name);
     user.must("(write(f, b'ours'), close(dup(f)))");
     ReplyEdits.editOnce(
-        rig.relay(), Relay.reply(SmbCommand.FLUSH), ReplyEdits.status(NtStatus.DISK_FULL));
+        rig.relay(), Relay.reply(MessageKind.FLUSH), ReplyEdits.status(NtStatus.DISK_FULL));
     assertThat(user.call("fsync(open('" + name + "', O_RDONLY))")).isEqualTo("ENOSPC");
     assertThat(user.call("fsync(f)")).isEqualTo("ENOSPC");
     user.must("fsync(f)");

@@ -17,13 +17,13 @@ import java.util.concurrent.CompletableFuture;
 import leasefs.fixtures.Eventually;
 import leasefs.fixtures.Fault;
 import leasefs.fixtures.HeldFile;
+import leasefs.fixtures.MessageKind;
 import leasefs.fixtures.Mount;
 import leasefs.fixtures.OtherClient;
 import leasefs.fixtures.Program;
 import leasefs.fixtures.Relay;
 import leasefs.fixtures.Rig;
 import leasefs.fixtures.Running;
-import leasefs.fixtures.SmbCommand;
 import leasefs.fixtures.Trap;
 import leasefs.redirector.wire.NtStatus;
 import org.junit.jupiter.api.AutoClose;
@@ -129,7 +129,7 @@ final class LazyCloseIT {
     }
     ReplyEdits.editAll(
         rig.relay(),
-        Relay.reply(SmbCommand.WRITE).and(Relay.reply(SmbCommand.SET_INFO)),
+        Relay.reply(MessageKind.WRITE).and(Relay.reply(MessageKind.SET_INFO)),
         ReplyEdits.status(NtStatus.INTERNAL_ERROR));
     mount = remountOverTheDeadMountPoint();
     assertThat(rig.onServer("fine")).hasContent("ours");
@@ -161,7 +161,7 @@ final class LazyCloseIT {
   void aRefusalAfterTheCloseFailsWhatReliesOnTheData(String command) {
     mount.shell("printf good >real; sync real");
     ReplyEdits.editAll(
-        rig.relay(), Relay.reply(SmbCommand.WRITE), ReplyEdits.status(NtStatus.DISK_FULL));
+        rig.relay(), Relay.reply(MessageKind.WRITE), ReplyEdits.status(NtStatus.DISK_FULL));
     Program.Result result =
         Program.shell("printf ours >draft && " + command).in(mount.path()).run();
     assertThat(result.err()).contains("No space left on device");
@@ -173,7 +173,7 @@ final class LazyCloseIT {
   void aRefusalAfterTheCloseFailsTheRenameOfItsFolder() {
     mount.shell("mkdir stage");
     ReplyEdits.editAll(
-        rig.relay(), Relay.reply(SmbCommand.WRITE), ReplyEdits.status(NtStatus.DISK_FULL));
+        rig.relay(), Relay.reply(MessageKind.WRITE), ReplyEdits.status(NtStatus.DISK_FULL));
     Program.Result result =
         Program.shell("printf ours >stage/draft && mv stage live").in(mount.path()).run();
     assertThat(result.err()).contains("No space left on device");
@@ -198,7 +198,7 @@ final class LazyCloseIT {
   void aReplaySparesAChangeThatWasMadeWhileOurWriteWentUnanswered() {
     try (User user = new User(mount)) {
       user.open("a");
-      Trap stall = rig.relay().before(Relay.request(SmbCommand.WRITE), Fault.STALL);
+      Trap stall = rig.relay().before(Relay.request(MessageKind.WRITE), Fault.STALL);
       user.must("write(f, b'ours')");
       stall.await();
       rig.samba().restart();
@@ -215,7 +215,7 @@ final class LazyCloseIT {
   void aSecondMountWaitsForAReplayThatIsUnderWay() {
     closeUnsent("a");
     killWithItsConnection();
-    Trap stall = rig.relay().before(Relay.request(SmbCommand.WRITE), Fault.STALL);
+    Trap stall = rig.relay().before(Relay.request(MessageKind.WRITE), Fault.STALL);
     CompletableFuture<Mount> first = CompletableFuture.supplyAsync(() -> lazy().start());
     stall.await();
     String lock = Stored.journal(mount).get(0).resolveSibling("lock").toString();
@@ -271,7 +271,7 @@ final class LazyCloseIT {
   }
 
   private void stallAtTheFirstWrite() {
-    rig.relay().before(Relay.request(SmbCommand.WRITE), Fault.STALL);
+    rig.relay().before(Relay.request(MessageKind.WRITE), Fault.STALL);
   }
 
   /** Leaves "ours" in the journal for each name, behind a stalled link. */

@@ -1,8 +1,8 @@
 package leasefs.e2e.faults;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
-import static leasefs.fixtures.SmbCommand.CREATE;
-import static leasefs.fixtures.SmbCommand.SET_INFO;
+import static leasefs.fixtures.MessageKind.CREATE;
+import static leasefs.fixtures.MessageKind.SET_INFO;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.nio.file.Files;
@@ -12,10 +12,10 @@ import leasefs.fixtures.Eventually;
 import leasefs.fixtures.Fault;
 import leasefs.fixtures.Frame;
 import leasefs.fixtures.HeldFile;
+import leasefs.fixtures.MessageKind;
 import leasefs.fixtures.OtherClient;
 import leasefs.fixtures.Relay;
 import leasefs.fixtures.Samba;
-import leasefs.fixtures.SmbCommand;
 import leasefs.fixtures.Trap;
 import leasefs.fixtures.Unchecked;
 import org.junit.jupiter.api.Test;
@@ -35,7 +35,7 @@ abstract class LostReplyChecks extends OneMount {
   void aTruncateWhoseReplyWasLostIsRepeatedUnlessAnotherClientHasWrittenSince(boolean written) {
     openWith("0123456789");
     rig.relay().refuse();
-    Trap trap = rig.relay().after(Relay.request(SmbCommand.SET_INFO), Fault.CUT);
+    Trap trap = rig.relay().after(Relay.request(MessageKind.SET_INFO), Fault.CUT);
     user.begin("ftruncate(f, 4)");
     trap.await();
     if (written) {
@@ -130,7 +130,7 @@ abstract class LostReplyChecks extends OneMount {
     rig.relay().refuse();
     Predicate<Frame> create = frame -> frame.has(m -> m.isRequest(CREATE) && m.file().equals(name));
     // A lookup closes what it opens.
-    Trap trap = rig.relay().after(create.and(Relay.request(SmbCommand.CLOSE).negate()), Fault.CUT);
+    Trap trap = rig.relay().after(create.and(Relay.request(MessageKind.CLOSE).negate()), Fault.CUT);
     assertEmptiesUnlessWritten(trap, written);
   }
 
@@ -234,13 +234,13 @@ abstract class LostReplyChecks extends OneMount {
   }
 
   /** Each of these changes travels with a SET_INFO, which tells it from a lookup. */
-  private void loseReply(OutageKind outage, SmbCommand command, String file, String call) {
+  private void loseReply(OutageKind outage, MessageKind command, String file, String call) {
     Trap trap = rig.relay().after(changeOf(command, name + "/" + file), outage.fault);
     user.must(call);
     assertThat(trap.isSprung()).as(call).isTrue();
   }
 
-  private static Predicate<Frame> changeOf(SmbCommand command, String file) {
+  private static Predicate<Frame> changeOf(MessageKind command, String file) {
     return Relay.request(SET_INFO)
         .and(Relay.request(CREATE))
         .and(frame -> frame.has(m -> m.isRequest(command) && m.file().equals(file)));

@@ -4,10 +4,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import leasefs.fixtures.Eventually;
 import leasefs.fixtures.Message;
+import leasefs.fixtures.MessageKind;
 import leasefs.fixtures.Mount;
 import leasefs.fixtures.Rig;
 import leasefs.fixtures.Samba;
-import leasefs.fixtures.SmbCommand;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeAll;
@@ -71,7 +71,7 @@ abstract class OneMount {
     user.must("(pread(f, 1, 0), fsync(f))");
     // The reclaim, and the open that asks whether its lease is being broken.
     assertThat(rig.traffic(name).messages())
-        .filteredOn(message -> message.isReply(SmbCommand.CREATE))
+        .filteredOn(message -> message.isReply(MessageKind.CREATE))
         .extracting(Message::status)
         .containsExactly(0, 0);
   }

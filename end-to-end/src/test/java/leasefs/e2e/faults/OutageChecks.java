@@ -1,6 +1,6 @@
 package leasefs.e2e.faults;
 
-import static leasefs.fixtures.SmbCommand.WRITE;
+import static leasefs.fixtures.MessageKind.WRITE;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.time.Duration;
@@ -8,9 +8,9 @@ import leasefs.fixtures.Eventually;
 import leasefs.fixtures.Fault;
 import leasefs.fixtures.HeldFile;
 import leasefs.fixtures.Message;
+import leasefs.fixtures.MessageKind;
 import leasefs.fixtures.Relay;
 import leasefs.fixtures.Samba;
-import leasefs.fixtures.SmbCommand;
 import leasefs.fixtures.Trap;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -47,7 +47,7 @@ abstract class OutageChecks extends OneMount {
     user.awaitBlocked();
     // The first frame of the login passes only once the relay is ready to reorder.
     rig.relay().delay(Duration.ofMillis(100)).restore();
-    ReplyEdits.overtake(rig.relay(), WRITE, SmbCommand.QUERY_INFO);
+    ReplyEdits.overtake(rig.relay(), WRITE, MessageKind.QUERY_INFO);
     rig.relay().delay(Duration.ZERO);
     assertThat(user.result()).isEqualTo("14");
     assertThat(user.call("pread(f, 99, 0)")).isEqualTo("0123456789ours");

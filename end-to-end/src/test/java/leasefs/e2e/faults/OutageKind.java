@@ -2,11 +2,11 @@ package leasefs.e2e.faults;
 
 import leasefs.fixtures.Eventually;
 import leasefs.fixtures.Fault;
+import leasefs.fixtures.MessageKind;
 import leasefs.fixtures.Mount;
 import leasefs.fixtures.Program;
 import leasefs.fixtures.Relay;
 import leasefs.fixtures.Rig;
-import leasefs.fixtures.SmbCommand;
 
 /** The ways to lose the server, and to get it back. */
 enum OutageKind {
@@ -39,7 +39,7 @@ enum OutageKind {
   /** Begins with the bytes of these writes in the cache, and none of them on the server. */
   void beginWithUnsent(Rig rig, User user, String writes) {
     rig.relay().refuse();
-    rig.relay().before(Relay.request(SmbCommand.WRITE), fault);
+    rig.relay().before(Relay.request(MessageKind.WRITE), fault);
     user.must(writes);
     begin(rig);
   }

@@ -3,9 +3,9 @@ package leasefs.e2e.faults;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import leasefs.fixtures.Fault;
+import leasefs.fixtures.MessageKind;
 import leasefs.fixtures.Mount;
 import leasefs.fixtures.Relay;
-import leasefs.fixtures.SmbCommand;
 import leasefs.fixtures.Trap;
 import org.junit.jupiter.api.Nested;
 import org.junit.jupiter.api.Test;
@@ -44,7 +44,7 @@ final class PlainHandlesIT {
         reader.must("(f := open('" + name + "', O_RDONLY))");
         asker.must("(path := open('" + name + "', O_PATH))");
         rig.relay().refuse();
-        Trap trap = rig.relay().before(Relay.request(SmbCommand.QUERY_INFO), Fault.CUT);
+        Trap trap = rig.relay().before(Relay.request(MessageKind.QUERY_INFO), Fault.CUT);
         asker.begin("b'%d' % fstat(path).st_size");
         trap.await();
         reader.must("close(f)");

@@ -6,10 +6,10 @@ import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import leasefs.fixtures.Eventually;
+import leasefs.fixtures.MessageKind;
 import leasefs.fixtures.Mount;
 import leasefs.fixtures.Relay;
 import leasefs.fixtures.Rig;
-import leasefs.fixtures.SmbCommand;
 import leasefs.fixtures.Unchecked;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
@@ -25,7 +25,7 @@ final class ProtectionIT {
     start("server signing = mandatory");
     restartWith("server signing = mandatory", "server signing = auto");
     user.must("(write(f, b'ours'), fsync(f))");
-    ReplyEdits.editOnce(rig.relay(), Relay.reply(SmbCommand.READ), ProtectionIT::flipLastBit);
+    ReplyEdits.editOnce(rig.relay(), Relay.reply(MessageKind.READ), ProtectionIT::flipLastBit);
     assertThat(user.call("pread(f, 9, 0)")).isEqualTo("ours");
     rig.other().overwrite("a", "next");
     Eventually.passes(() -> assertThat(user.call("pread(f, 9, 0)")).isEqualTo("next"));
@@ -70,7 +70,7 @@ final class ProtectionIT {
 
   private void assertRefused(String why) {
     Eventually.passes(() -> assertThat(mount.log()).containsPattern("cannot connect yet.*" + why));
-    assertThat(rig.relay().traffic().count(SmbCommand.CREATE)).isZero();
+    assertThat(rig.relay().traffic().count(MessageKind.CREATE)).isZero();
     assertThat(mount.run("status", "--json")).containsPattern("\"connected\": ?false");
   }
 

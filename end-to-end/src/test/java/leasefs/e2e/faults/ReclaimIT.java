@@ -8,11 +8,11 @@ import leasefs.fixtures.Fault;
 import leasefs.fixtures.Frame;
 import leasefs.fixtures.HeldFile;
 import leasefs.fixtures.Message;
+import leasefs.fixtures.MessageKind;
 import leasefs.fixtures.Program;
 import leasefs.fixtures.Relay;
 import leasefs.fixtures.Running;
 import leasefs.fixtures.Samba;
-import leasefs.fixtures.SmbCommand;
 import leasefs.fixtures.Trap;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -47,7 +47,7 @@ final class ReclaimIT extends OneMount {
     OutageKind.CUT.begin(rig);
     assertReclaimed("RH");
     assertLocked();
-    assertThat(rig.traffic(name).count(SmbCommand.LOCK)).isZero();
+    assertThat(rig.traffic(name).count(MessageKind.LOCK)).isZero();
   }
 
   /** The writer does not wait for this break, so nobody clears it away during the outage. */
@@ -80,7 +80,7 @@ final class ReclaimIT extends OneMount {
         OutageKind.CUT.begin(rig);
         user.begin("(pwrite(f, b'ours', 0), close(f))");
         Predicate<Frame> opened =
-            frame -> frame.has(m -> m.isReply(SmbCommand.CREATE) && m.file().equals(file));
+            frame -> frame.has(m -> m.isReply(MessageKind.CREATE) && m.file().equals(file));
         rig.relay().restore();
         rig.relay().after(opened.and(Relay.nth(2)), Fault.CUT);
         assertThat(user.result()).as("round %d", round).isEqualTo(User.OK);

@@ -3,10 +3,10 @@ package leasefs.e2e.faults;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import leasefs.fixtures.Eventually;
+import leasefs.fixtures.MessageKind;
 import leasefs.fixtures.Mount;
 import leasefs.fixtures.Relay;
 import leasefs.fixtures.Rig;
-import leasefs.fixtures.SmbCommand;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -47,7 +47,7 @@ final class RenamedJournalIT {
   private void loseWrites() {
     rig.relay()
         .rewrite(
-            frame -> Relay.request(SmbCommand.WRITE).test(frame) ? new byte[0] : frame.bytes());
+            frame -> Relay.request(MessageKind.WRITE).test(frame) ? new byte[0] : frame.bytes());
   }
 
   private void assertDeliveredAfterAKill(String file) {

@@ -10,8 +10,8 @@ import java.util.function.Consumer;
 import java.util.function.Predicate;
 import leasefs.fixtures.Frame;
 import leasefs.fixtures.Message;
+import leasefs.fixtures.MessageKind;
 import leasefs.fixtures.Relay;
-import leasefs.fixtures.SmbCommand;
 
 /** Alters the server's replies as they pass the relay. */
 final class ReplyEdits {
@@ -40,13 +40,13 @@ final class ReplyEdits {
   }
 
   /** Has the server see a quick request before a slow one, and the mount see its reply after. */
-  static void overtake(Relay relay, SmbCommand slow, SmbCommand quick) {
+  static void overtake(Relay relay, MessageKind slow, MessageKind quick) {
     Map<Boolean, byte[]> held = new ConcurrentHashMap<>();
     Set<Boolean> done = ConcurrentHashMap.newKeySet();
     relay.rewrite(
         frame -> {
           boolean direction = frame.toServer();
-          SmbCommand first = frame.messages().get(0).command();
+          MessageKind first = frame.messages().get(0).command();
           if (done.contains(direction) || frame.has(Message::isInterim)) {
             return frame.bytes();
           }

@@ -9,11 +9,11 @@ import java.time.Duration;
 import java.util.concurrent.atomic.AtomicBoolean;
 import leasefs.fixtures.Eventually;
 import leasefs.fixtures.HeldFile;
+import leasefs.fixtures.MessageKind;
 import leasefs.fixtures.Mount;
 import leasefs.fixtures.Program;
 import leasefs.fixtures.Relay;
 import leasefs.fixtures.Samba;
-import leasefs.fixtures.SmbCommand;
 import leasefs.fixtures.Unchecked;
 import org.junit.jupiter.api.Test;
 
@@ -30,7 +30,7 @@ final class TroubledBreaksIT extends OneMount {
   @Test
   void aLockReachesTheServerAlthoughTheDataIsRefused() {
     openWith("0123456789");
-    ReplyEdits.editAll(rig.relay(), Relay.reply(SmbCommand.WRITE), ReplyEdits.status(DISK_FULL));
+    ReplyEdits.editAll(rig.relay(), Relay.reply(MessageKind.WRITE), ReplyEdits.status(DISK_FULL));
     user.must("(lock(f), pwrite(f, b'ours', 0))");
     try (HeldFile theirs = rig.other().open(name)) {
       assertThat(theirs.tryLock(0, 10, true)).isFalse();
@@ -67,7 +67,7 @@ final class TroubledBreaksIT extends OneMount {
         ReplyEdits.editOnce(
             rig.relay(),
             frame -> {
-              boolean reply = Relay.reply(SmbCommand.OPLOCK_BREAK).test(frame);
+              boolean reply = Relay.reply(MessageKind.OPLOCK_BREAK).test(frame);
               if (reply) {
                 Unchecked.run(() -> Files.writeString(rig.onServer(file), "new"));
               }
@@ -87,11 +87,11 @@ final class TroubledBreaksIT extends OneMount {
     rig.relay()
         .rewrite(
             frame -> {
-              if (Relay.reply(SmbCommand.WRITE).test(frame) && !locked.get()) {
+              if (Relay.reply(MessageKind.WRITE).test(frame) && !locked.get()) {
                 held.writeBytes(frame.bytes());
                 return new byte[0];
               }
-              if (Relay.reply(SmbCommand.LOCK).test(frame) && !locked.getAndSet(true)) {
+              if (Relay.reply(MessageKind.LOCK).test(frame) && !locked.getAndSet(true)) {
                 held.writeBytes(frame.bytes());
                 return held.toByteArray();
               }

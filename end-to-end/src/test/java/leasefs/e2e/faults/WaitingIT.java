@@ -9,10 +9,10 @@ import java.util.Map;
 import leasefs.fixtures.Cleanup;
 import leasefs.fixtures.Eventually;
 import leasefs.fixtures.Fault;
+import leasefs.fixtures.MessageKind;
 import leasefs.fixtures.Mount;
 import leasefs.fixtures.Relay;
 import leasefs.fixtures.Samba;
-import leasefs.fixtures.SmbCommand;
 import leasefs.fixtures.Trap;
 import org.junit.jupiter.api.Test;
 
@@ -68,7 +68,7 @@ final class WaitingIT extends OneMount {
         users.put(each, call);
       }
       rig.relay().refuse();
-      rig.relay().before(Relay.request(SmbCommand.WRITE), Fault.STALL);
+      rig.relay().before(Relay.request(MessageKind.WRITE), Fault.STALL);
       users.keySet().forEach(each -> each.must("write(f, b'ours')"));
       rig.relay().cut();
       Eventually.until("the loss is noticed", () -> hard.log().contains("cannot connect yet"));
@@ -95,7 +95,7 @@ final class WaitingIT extends OneMount {
         User renamer = new User(hard);
         User later = new User(hard)) {
       prepareRename(renamer, name);
-      Trap stall = rig.relay().after(Relay.request(SmbCommand.SET_INFO), Fault.STALL);
+      Trap stall = rig.relay().after(Relay.request(MessageKind.SET_INFO), Fault.STALL);
       renamer.begin("rename('source', 'target')");
       stall.await();
       renamer.process().signal("USR1");
@@ -119,7 +119,7 @@ final class WaitingIT extends OneMount {
       prepareRename(user, name);
       rig.relay().refuse();
       for (User each : List.of(patient, user)) {
-        Trap movedAside = rig.relay().after(Relay.request(SmbCommand.SET_INFO), Fault.CUT);
+        Trap movedAside = rig.relay().after(Relay.request(MessageKind.SET_INFO), Fault.CUT);
         each.begin("rename('source', 'target')");
         movedAside.await();
       }

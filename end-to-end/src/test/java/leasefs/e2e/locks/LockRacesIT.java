@@ -8,8 +8,8 @@ import leasefs.e2e.Python;
 import leasefs.fixtures.Eventually;
 import leasefs.fixtures.Fault;
 import leasefs.fixtures.HeldFile;
+import leasefs.fixtures.MessageKind;
 import leasefs.fixtures.Samba;
-import leasefs.fixtures.SmbCommand;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 
@@ -41,7 +41,7 @@ class LockRacesIT extends OnShare {
       awaitWaitAtServer();
       reader.start("lock(f, SHARED, 0, 1, F_SETLKW), lock(f, FREE, 0, 1)");
       Eventually.until(
-          "the reader has been refused twice", () -> traffic("file").count(SmbCommand.LOCK) >= 4);
+          "the reader has been refused twice", () -> traffic("file").count(MessageKind.LOCK) >= 4);
       other.unlock(0, 1);
       assertThat(writer.result()).isEqualTo("ok");
       assertExclusive(other, writer);
@@ -105,7 +105,7 @@ class LockRacesIT extends OnShare {
       holder.run("f = opened('file', O_RDONLY); flock(f, LOCK_SH); flock(f, LOCK_UN)");
       rig.relay().delay(SLOW).reset();
       writer.start("f = opened('file', O_RDWR)");
-      Eventually.until("the open is sent", () -> traffic("file").count(SmbCommand.CREATE) > 0);
+      Eventually.until("the open is sent", () -> traffic("file").count(MessageKind.CREATE) > 0);
       holder.run("flock(f, LOCK_EX | LOCK_NB)");
       writer.result();
       rig.relay().delay(Duration.ZERO);
@@ -127,7 +127,7 @@ class LockRacesIT extends OnShare {
       // A close gives that open only half a second.
       rig.relay().delay(SLOW.dividedBy(3)).reset();
       holder.run("t = threading.Thread(target=flock, args=[f, LOCK_SH]); t.start()");
-      Eventually.until("the lock is sent", () -> traffic("file").count(SmbCommand.LOCK) > 0);
+      Eventually.until("the lock is sent", () -> traffic("file").count(MessageKind.LOCK) > 0);
       holder.run("os.close(os.dup(f)); t.join()");
       other.run("f = opened('file')");
       rig.relay().delay(Duration.ZERO);
@@ -153,7 +153,7 @@ class LockRacesIT extends OnShare {
         "the request waits",
         () ->
             traffic("file").messages().stream()
-                .anyMatch(reply -> reply.command() == SmbCommand.LOCK && reply.isInterim()));
+                .anyMatch(reply -> reply.command() == MessageKind.LOCK && reply.isInterim()));
   }
 
   private void assertExclusive(HeldFile other, Python holder) {

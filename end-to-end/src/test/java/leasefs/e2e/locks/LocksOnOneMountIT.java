@@ -7,8 +7,8 @@ import leasefs.e2e.Python;
 import leasefs.fixtures.Eventually;
 import leasefs.fixtures.HeldFile;
 import leasefs.fixtures.Message;
+import leasefs.fixtures.MessageKind;
 import leasefs.fixtures.Samba;
-import leasefs.fixtures.SmbCommand;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -29,7 +29,7 @@ class LocksOnOneMountIT extends OnShare implements LockChecks {
             flock(f, LOCK_EX); flock(f, LOCK_UN)
         """);
     assertThat(traffic("file").grants()).contains("RWH");
-    assertThat(traffic("file").requests(SmbCommand.LOCK)).isEmpty();
+    assertThat(traffic("file").requests(MessageKind.LOCK)).isEmpty();
   }
 
   @Test
@@ -42,7 +42,7 @@ class LocksOnOneMountIT extends OnShare implements LockChecks {
         assertThat(other.tryLock(5, 1, false)).isTrue();
       }
       assertThat(traffic("file").requests().stream().map(Message::command))
-          .containsSubsequence(SmbCommand.LOCK, SmbCommand.OPLOCK_BREAK);
+          .containsSubsequence(MessageKind.LOCK, MessageKind.OPLOCK_BREAK);
     }
   }
 
@@ -53,7 +53,7 @@ class LocksOnOneMountIT extends OnShare implements LockChecks {
       holder.run("f = opened('file'); lock(f, EXCLUSIVE, 0, 2); lock(f, EXCLUSIVE, 2, 8)");
       try (HeldFile other = rig.other().open(remote("file"))) {
         assertThat(requestsOf(() -> holder.expect("lock(f, FREE, 2, 8)", "ok")))
-            .filteredOn(request -> request.isRequest(SmbCommand.LOCK))
+            .filteredOn(request -> request.isRequest(MessageKind.LOCK))
             .extracting(Message::offset)
             .containsExactly(2L);
         assertThat(other.tryLock(1, 1, false)).isFalse();
@@ -73,11 +73,11 @@ class LocksOnOneMountIT extends OnShare implements LockChecks {
           "the request waits",
           () ->
               traffic("file").messages().stream()
-                  .anyMatch(reply -> reply.command() == SmbCommand.LOCK && reply.isInterim()));
+                  .anyMatch(reply -> reply.command() == MessageKind.LOCK && reply.isInterim()));
       waiter.interrupt();
       assertThat(waiter.result()).isEqualTo("EINTR");
       Eventually.until(
-          "it is cancelled", () -> rig.relay().traffic().count(SmbCommand.CANCEL) == 1);
+          "it is cancelled", () -> rig.relay().traffic().count(MessageKind.CANCEL) == 1);
       other.unlock(0, 1);
       Eventually.until("the range is free", () -> other.tryLock(0, 1, true));
     }

@@ -14,9 +14,9 @@ import leasefs.e2e.Python;
 import leasefs.fixtures.Eventually;
 import leasefs.fixtures.Fault;
 import leasefs.fixtures.Message;
+import leasefs.fixtures.MessageKind;
 import leasefs.fixtures.Relay;
 import leasefs.fixtures.Samba;
-import leasefs.fixtures.SmbCommand;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -60,7 +60,7 @@ class ChangeNotifyIT extends NameCaching {
           "put('a', '1'); put('b', '2'); os.rename('b', 'a'); put('c', ''); os.unlink('c')");
       awaitReports();
       assertThat(requestsOf(() -> program.expect("names(), os.path.exists('b')", "(['a'], False)")))
-          .noneMatch(request -> request.isRequest(SmbCommand.QUERY_DIRECTORY));
+          .noneMatch(request -> request.isRequest(MessageKind.QUERY_DIRECTORY));
     }
   }
 
@@ -203,7 +203,7 @@ class ChangeNotifyIT extends NameCaching {
         .rewrite(
             frame -> {
               if (frame.toServer()
-                  || (!released.get() && !Relay.reply(SmbCommand.CHANGE_NOTIFY).test(frame))) {
+                  || (!released.get() && !Relay.reply(MessageKind.CHANGE_NOTIFY).test(frame))) {
                 return frame.bytes();
               }
               held.writeBytes(frame.bytes());
@@ -225,7 +225,7 @@ class ChangeNotifyIT extends NameCaching {
   void anOverflowedWatchForgetsEverything() {
     try (Python program = new Python(here())) {
       program.expect("names(), os.path.exists('last')", "([], False)");
-      rig.relay().before(Relay.reply(SmbCommand.CHANGE_NOTIFY), Fault.STALL);
+      rig.relay().before(Relay.reply(MessageKind.CHANGE_NOTIFY), Fault.STALL);
       try {
         // The server keeps 1,000 reports, and no more than fit in the reply.
         for (int i = 0; i < 400; i++) {
@@ -240,7 +240,7 @@ class ChangeNotifyIT extends NameCaching {
       assertThat(rig.relay().traffic().messages())
           .anyMatch(
               reply ->
-                  reply.isReply(SmbCommand.CHANGE_NOTIFY) && reply.status() == enumerateFolder);
+                  reply.isReply(MessageKind.CHANGE_NOTIFY) && reply.status() == enumerateFolder);
       rig.other().delete(remote("last"));
       shows(program, "os.path.exists('last')", "False");
     }
@@ -272,7 +272,7 @@ class ChangeNotifyIT extends NameCaching {
       program.run("put('a.MDB', 'text'); put('a.txt', 'text')");
       List<Message> reads =
           requestsOf(() -> program.run("for _ in range(5): get('a.MDB'); get('a.txt')")).stream()
-              .filter(request -> request.isRequest(SmbCommand.READ))
+              .filter(request -> request.isRequest(MessageKind.READ))
               .toList();
       assertThat(reads)
           .hasSizeGreaterThanOrEqualTo(5)
@@ -296,7 +296,7 @@ class ChangeNotifyIT extends NameCaching {
 
   private List<String> rightsAskedFor(Python program) {
     return requestsOf(() -> program.expect("get('file')", "text")).stream()
-        .filter(request -> request.isRequest(SmbCommand.CREATE))
+        .filter(request -> request.isRequest(MessageKind.CREATE))
         .map(Message::rights)
         .toList();
   }

@@ -7,9 +7,9 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.concurrent.atomic.AtomicBoolean;
 import leasefs.fixtures.Eventually;
+import leasefs.fixtures.MessageKind;
 import leasefs.fixtures.Mount;
 import leasefs.fixtures.Rig;
-import leasefs.fixtures.SmbCommand;
 import leasefs.fixtures.Unchecked;
 import org.junit.jupiter.api.Test;
 
@@ -41,6 +41,6 @@ final class CrossedLookupIT {
 
   private static boolean isSearched(Rig rig) {
     return rig.relay().traffic().messages().stream()
-        .anyMatch(message -> message.isReply(SmbCommand.QUERY_DIRECTORY));
+        .anyMatch(message -> message.isReply(MessageKind.QUERY_DIRECTORY));
   }
 }

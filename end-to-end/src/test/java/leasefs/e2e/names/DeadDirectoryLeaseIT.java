@@ -6,8 +6,8 @@ import leasefs.e2e.OnShare;
 import leasefs.e2e.Python;
 import leasefs.fixtures.Eventually;
 import leasefs.fixtures.Fault;
+import leasefs.fixtures.MessageKind;
 import leasefs.fixtures.Samba;
-import leasefs.fixtures.SmbCommand;
 import leasefs.fixtures.Trap;
 import org.junit.jupiter.api.Test;
 
@@ -37,7 +37,7 @@ final class DeadDirectoryLeaseIT extends OnShare {
             rig.relay()
                 .after(
                     frame ->
-                        frame.has(m -> m.isReply(SmbCommand.CREATE) && m.rights().equals("RH"))
+                        frame.has(m -> m.isReply(MessageKind.CREATE) && m.rights().equals("RH"))
                             && frame.has(m -> m.file().equals(remote(folder))),
                     Fault.CUT);
         int connections = rig.relay().connections();

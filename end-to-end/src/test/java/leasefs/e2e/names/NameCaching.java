@@ -6,8 +6,8 @@ import java.time.Duration;
 import leasefs.e2e.OnShare;
 import leasefs.e2e.Python;
 import leasefs.fixtures.Eventually;
+import leasefs.fixtures.MessageKind;
 import leasefs.fixtures.Samba;
-import leasefs.fixtures.SmbCommand;
 import org.junit.jupiter.api.Test;
 
 /**
@@ -28,7 +28,7 @@ abstract class NameCaching extends OnShare {
       Eventually.passes(
           () ->
               assertThat(requestsOf(() -> program.run(look)))
-                  .noneMatch(request -> request.isRequest(SmbCommand.QUERY_DIRECTORY)));
+                  .noneMatch(request -> request.isRequest(MessageKind.QUERY_DIRECTORY)));
     }
   }
 

@@ -6,8 +6,8 @@ import java.io.IOException;
 import java.nio.file.Files;
 import leasefs.e2e.OnShare;
 import leasefs.fixtures.Eventually;
+import leasefs.fixtures.MessageKind;
 import leasefs.fixtures.Samba;
-import leasefs.fixtures.SmbCommand;
 import leasefs.fixtures.Unchecked;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -29,7 +29,7 @@ final class ReplacedFileIT extends OnShare {
         .rewrite(
             frame -> {
               if (frame.has(
-                  m -> m.isRequest(SmbCommand.CREATE) && m.file().equals(remote("file")))) {
+                  m -> m.isRequest(MessageKind.CREATE) && m.file().equals(remote("file")))) {
                 Unchecked.run(this::save);
               }
               return frame.bytes();

@@ -7,8 +7,8 @@ import java.nio.file.Files;
 import java.util.Random;
 import leasefs.e2e.OnShare;
 import leasefs.fixtures.Message;
+import leasefs.fixtures.MessageKind;
 import leasefs.fixtures.Samba;
-import leasefs.fixtures.SmbCommand;
 import org.junit.jupiter.api.Test;
 
 class ProgramsIT extends OnShare implements ProgramChecks {
@@ -23,8 +23,8 @@ class ProgramsIT extends OnShare implements ProgramChecks {
     Files.write(here().resolve("source"), content);
     assertThat(requestsOf(() -> shell("cp source copy")))
         .extracting(Message::command)
-        .contains(SmbCommand.IOCTL)
-        .doesNotContain(SmbCommand.READ, SmbCommand.WRITE);
+        .contains(MessageKind.IOCTL)
+        .doesNotContain(MessageKind.READ, MessageKind.WRITE);
     assertThat(Files.mismatch(onServer("source"), onServer("copy"))).isEqualTo(-1);
     assertThat(Files.mismatch(onServer("source"), here().resolve("copy"))).isEqualTo(-1);
   }

@@ -1,12 +1,12 @@
 package leasefs.redirector.wire;
 
-import static leasefs.fixtures.SmbCommand.CLOSE;
-import static leasefs.fixtures.SmbCommand.CREATE;
-import static leasefs.fixtures.SmbCommand.ECHO;
-import static leasefs.fixtures.SmbCommand.NEGOTIATE;
-import static leasefs.fixtures.SmbCommand.QUERY_DIRECTORY;
-import static leasefs.fixtures.SmbCommand.READ;
-import static leasefs.fixtures.SmbCommand.SESSION_SETUP;
+import static leasefs.fixtures.MessageKind.CLOSE;
+import static leasefs.fixtures.MessageKind.CREATE;
+import static leasefs.fixtures.MessageKind.ECHO;
+import static leasefs.fixtures.MessageKind.NEGOTIATE;
+import static leasefs.fixtures.MessageKind.QUERY_DIRECTORY;
+import static leasefs.fixtures.MessageKind.READ;
+import static leasefs.fixtures.MessageKind.SESSION_SETUP;
 import static leasefs.redirector.wire.HandleId.PREVIOUS;
 import static org.assertj.core.api.Assertions.assertThat;
 
