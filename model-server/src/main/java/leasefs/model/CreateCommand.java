@@ -58,6 +58,9 @@ final class CreateCommand {
     if (name == null) {
       return createNew(part, request, slot);
     }
+    boolean missed = runtime.now() <= name.missedUntil;
+    name.missedUntil = Long.MIN_VALUE;
+    SmbStatus.OBJECT_NAME_NOT_FOUND.when(missed && request.mustExist());
     check(request, name);
     durables.dropBefore(request, name.file);
     CachingGrant own = grants.existing(part, request, name);

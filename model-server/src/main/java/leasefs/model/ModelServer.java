@@ -1,6 +1,8 @@
 package leasefs.model;
 
 import java.util.List;
+import java.util.Optional;
+import java.util.UUID;
 import java.util.function.Consumer;
 
 /**
@@ -47,6 +49,22 @@ public final class ModelServer {
    */
   public void crash(boolean losesUnflushed) {
     runtime.run(() -> router.crash(losesUnflushed));
+  }
+
+  /**
+   * Opens an existing file as a client without a lease does: it breaks, waits and heeds share
+   * modes. It shares reading and deleting. Its events carry {@link ServerEvent#LOCAL}.
+   *
+   * @param opened called once, perhaps within this call, with what closes the open, or with nothing
+   *     if the open failed. Like an observer it must change nothing, but it may run the closer.
+   */
+  public void openAsOutsider(
+      String path, boolean write, boolean sharesWrite, Consumer<Optional<Runnable>> opened) {
+    int access = SmbOpen.READ_DATA | (write ? SmbOpen.WRITE_DATA : 0);
+    int sharing =
+        SmbOpen.SHARE_READ | SmbOpen.SHARE_DELETE | (sharesWrite ? SmbOpen.SHARE_WRITE : 0);
+    new Outsider(router, opened)
+        .open(new UUID(runtime.random(), runtime.random()), path, access, sharing);
   }
 
   public ServerDisk disk() {

@@ -1,11 +1,15 @@
 package leasefs.model;
 
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** Deleting, renaming and linking through an open, [MS-FSA] 2.1.5.15. */
 final class NameChanges {
+  /** About as long as a real open takes. */
+  private static final Duration MISSED_FOR = Duration.ofMillis(1);
+
   private final ServerRuntime runtime;
   private final OpenTable opens;
   private final ObjectStore store;
@@ -66,6 +70,9 @@ final class NameChanges {
     if (target != null) {
       checkReplaceable(name, target);
       store.remove(open.connection(), target);
+      if (runtime.has(ServerSwitch.MISSES_RENAMED_NAME) && (runtime.random() & 1) == 0) {
+        name.missedUntil = runtime.now() + MISSED_FOR.toNanos();
+      }
     }
     StoredName old = new StoredName(name.file, name.parent, name.name);
     store.move(open.connection(), name, slot);

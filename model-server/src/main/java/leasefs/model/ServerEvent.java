@@ -7,7 +7,7 @@ import java.nio.ByteBuffer;
  * /}, and the root's is empty. Caching is some of the letters {@code RWH}, in that order.
  */
 public sealed interface ServerEvent {
-  /** In place of a connection: a program on the server's disk, or a crash. */
+  /** In place of a connection: a program on the server's disk, an outsider, or a crash. */
   int LOCAL = 0;
 
   /** The connection that caused this; for a break, the one that is told. */

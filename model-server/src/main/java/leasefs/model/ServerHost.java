@@ -17,4 +17,12 @@ public interface ServerHost {
   default void nextPart(Runnable part) {
     part.run();
   }
+
+  /**
+   * Runs a frame that starts with a WRITE, now or later. The connection's later frames overtake it,
+   * up to the first that closes or locks: a server checks a write's handle and range on arrival.
+   */
+  default void slowWrite(Runnable frame) {
+    frame.run();
+  }
 }

@@ -78,6 +78,10 @@ final class ServerRuntime {
     host.nextPart(() -> run(step));
   }
 
+  void runAsSlowWrite(Runnable step) {
+    host.slowWrite(() -> run(step));
+  }
+
   void await(SmbCompound compound) {
     waiting.add(compound);
   }

@@ -62,5 +62,10 @@ public enum ServerSwitch {
   /** Zeroing a range breaks no read caching, and does not move the time that an open file shows. */
   ZEROING_GOES_UNNOTICED,
   /** Also tells "modified" of a renamed file, and of a client's new entry in the folder itself. */
-  ADDS_MODIFIED_NOTICES
+  ADDS_MODIFIED_NOTICES,
+  /**
+   * Now and then, the first open within 1 ms of a rename over a name does not find that name. Samba
+   * does so only to an open that crosses the rename, so its profile leaves this off.
+   */
+  MISSES_RENAMED_NAME
 }

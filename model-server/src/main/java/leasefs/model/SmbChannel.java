@@ -2,8 +2,10 @@ package leasefs.model;
 
 import java.nio.ByteBuffer;
 import java.util.ArrayDeque;
+import java.util.EnumSet;
 import java.util.List;
 import java.util.Queue;
+import java.util.Set;
 import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 
@@ -17,6 +19,9 @@ final class SmbChannel implements ServerConnection {
 
   /** Without multi-credit requests, which SMB 2.0.2 lacks. */
   private static final int MAX_SMALL_PAYLOAD = 64 * 1024;
+
+  private static final Set<SmbCommand> AWAIT_WRITES =
+      EnumSet.of(SmbCommand.CLOSE, SmbCommand.LOCK, SmbCommand.TREE_DISCONNECT, SmbCommand.LOGOFF);
 
   final SequenceWindow window;
 
@@ -38,6 +43,9 @@ final class SmbChannel implements ServerConnection {
 
   /** Compounds between two of their parts, which later frames may not pass. */
   private int paused;
+
+  /** Frames that start with a WRITE and that the host has yet to run. */
+  private int slowWrites;
 
   private boolean ended;
 
@@ -107,11 +115,19 @@ final class SmbChannel implements ServerConnection {
     runtime.runAsNextPart(
         () -> {
           paused--;
-          if (!ended) {
-            step.run();
-            runtime.run(this::startFrame);
-          }
+          resume(step);
         });
+  }
+
+  private void resume(Runnable step) {
+    if (!ended) {
+      step.run();
+      runtime.run(this::startFrame);
+    }
+  }
+
+  private static boolean mayOvertake(List<SmbPart> frame) {
+    return frame.stream().noneMatch(part -> AWAIT_WRITES.contains(part.command));
   }
 
   private void dropFor(String violation) {
@@ -166,12 +182,19 @@ final class SmbChannel implements ServerConnection {
   }
 
   private void startFrame() {
-    if (paused > 0 || frames.isEmpty()) {
+    if (paused > 0 || frames.isEmpty() || (slowWrites > 0 && !mayOvertake(frames.element()))) {
       return;
     }
     List<SmbPart> parts = frames.remove();
     if (parts.get(0).command == SmbCommand.CANCEL) {
       runtime.waitingOn(this).forEach(compound -> compound.cancel(parts.get(0)));
+    } else if (parts.get(0).command == SmbCommand.WRITE) {
+      slowWrites++;
+      runtime.runAsSlowWrite(
+          () -> {
+            slowWrites--;
+            resume(new SmbCompound(this, parts, runtime, router)::step);
+          });
     } else {
       new SmbCompound(this, parts, runtime, router).step();
     }

@@ -20,9 +20,9 @@ final class SmbOpen {
   static final int READING = READ_DATA | EXECUTE;
   static final int WRITING = WRITE_DATA | APPEND_DATA;
 
-  private static final int SHARE_READ = 0x01;
-  private static final int SHARE_WRITE = 0x02;
-  private static final int SHARE_DELETE = 0x04;
+  static final int SHARE_READ = 0x01;
+  static final int SHARE_WRITE = 0x02;
+  static final int SHARE_DELETE = 0x04;
 
   final long id;
   final StoredName name;

@@ -9,7 +9,7 @@ final class SmbPart {
   static final int HEADER_SIZE = 64;
   static final int ALIGNMENT = 8;
 
-  private static final int PROTOCOL_ID = 0x424D53FE;
+  static final int PROTOCOL_ID = 0x424D53FE;
   private static final int NEXT_COMMAND_AT = 20;
   private static final int SIGNATURE_SIZE = 16;
   private static final int SERVER_TO_REDIR = 0x01;

@@ -47,7 +47,15 @@ final class SmbRouter {
   }
 
   SmbChannel accept(ServerConnection.Peer peer) {
-    SmbChannel channel = new SmbChannel(++lastChannelId, peer, runtime, this);
+    return accept(++lastChannelId, peer);
+  }
+
+  SmbChannel acceptLocal(ServerConnection.Peer peer) {
+    return accept(ServerEvent.LOCAL, peer);
+  }
+
+  private SmbChannel accept(int id, ServerConnection.Peer peer) {
+    SmbChannel channel = new SmbChannel(id, peer, runtime, this);
     channels.add(channel);
     return channel;
   }

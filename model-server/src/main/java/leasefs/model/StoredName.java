@@ -15,6 +15,9 @@ final class StoredName {
   String name;
   boolean deletePending;
 
+  /** With {@link ServerSwitch#MISSES_RENAMED_NAME}: until when the next open misses it. */
+  long missedUntil = Long.MIN_VALUE;
+
   /** With {@link ServerSwitch#POSIX_RENAME}: paths that it left while it was to be deleted. */
   final Set<String> doomedPaths = new HashSet<>();
 

@@ -41,7 +41,11 @@ final class FrameClient implements ServerConnection.Peer {
     context(contexts, "RqLs", new FieldWriter().guid(guid).i32(caching).zeros(12));
     context(contexts, "DHnQ", new FieldWriter().zeros(16));
     FieldWriter body = new FieldWriter().u8(0).u8(CachingGrant.LEVEL_LEASE).zeros(20);
-    body.i32(SmbOpen.READ_DATA | SmbOpen.WRITE_DATA).i32(0).i32(SHARE_ALL).i32(OPEN_IF).i32(0);
+    body.i32(SmbOpen.READ_DATA | SmbOpen.WRITE_DATA | SmbOpen.DELETE)
+        .i32(0)
+        .i32(SHARE_ALL)
+        .i32(OPEN_IF)
+        .i32(0);
     body.u16(/* NameOffset */ 120).u16(2).i32(/* CreateContextsOffset */ 128).i32(contexts.size());
     return new Part(SmbCommand.CREATE, body.u16('f').zeros(6).bytes(contexts));
   }
@@ -50,10 +54,15 @@ final class FrameClient implements ServerConnection.Peer {
     return new Part(SmbCommand.OPLOCK_BREAK, new FieldWriter().zeros(6).guid(guid).i32(kept));
   }
 
-  /** This and the two below use the handle of the part before. */
+  /** This and those below use the handle of the part before, unless they are given one. */
   static Part write(long offset, String text) {
+    return write(-1, offset, text);
+  }
+
+  static Part write(long handle, long offset, String text) {
     FieldWriter body = new FieldWriter().u16(/* DataOffset */ 112).i32(text.length()).i64(offset);
-    return new Part(SmbCommand.WRITE, body.i64(-1).i64(-1).zeros(16).bytes(text.getBytes(UTF_8)));
+    return new Part(
+        SmbCommand.WRITE, body.i64(handle).i64(handle).zeros(16).bytes(text.getBytes(UTF_8)));
   }
 
   static Part flush() {
@@ -61,7 +70,24 @@ final class FrameClient implements ServerConnection.Peer {
   }
 
   static Part close() {
-    return new Part(SmbCommand.CLOSE, new FieldWriter().zeros(6).i64(-1).i64(-1));
+    return close(-1);
+  }
+
+  static Part close(long handle) {
+    return new Part(SmbCommand.CLOSE, new FieldWriter().zeros(6).i64(handle).i64(handle));
+  }
+
+  static Part renameOver(char name) {
+    FieldWriter body =
+        new FieldWriter()
+            .u8(1)
+            .u8(/* FileRenameInformation */ 10)
+            .i32(22)
+            .u16(/* BufferOffset */ 96)
+            .zeros(6);
+    return new Part(
+        SmbCommand.SET_INFO,
+        body.i64(-1).i64(-1).u8(/* ReplaceIfExists */ 1).zeros(15).i32(2).u16(name));
   }
 
   void request(Part... parts) {

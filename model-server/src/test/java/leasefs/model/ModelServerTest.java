@@ -6,8 +6,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Optional;
 import java.util.Random;
+import java.util.Set;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -120,6 +123,50 @@ class ModelServerTest {
         FrameClient.write(0, "newer"));
     server.crash(losesUnflushed);
     assertThat(content()).isEqualTo(left);
+  }
+
+  @Test
+  void laterFramesOvertakeASlowWriteUpToAClose() {
+    host.holdsWrites = true;
+    a.request(a.create(0));
+    long handle = server.opens().get(0).handle();
+    a.request(FrameClient.write(handle, 0, "x"));
+    a.request(a.create(0));
+    a.request(FrameClient.close(handle));
+    assertThat(List.of(content(), holders())).containsExactly("", List.of(1, 1));
+    host.heldParts.remove().run();
+    assertThat(List.of(content(), holders())).containsExactly("x", List.of(1));
+  }
+
+  @Test
+  void anOutsiderWaitsForBreaksAndHeedsShareModes() {
+    List<Optional<Runnable>> outcomes = new ArrayList<>();
+    a.request(a.create(RWH));
+    server.openAsOutsider("f", true, true, outcomes::add);
+    assertThat(outcomes).isEmpty();
+    a.request(a.acknowledge(CachingGrant.READ));
+    assertThat(holders()).containsExactly(1, ServerEvent.LOCAL);
+    server.openAsOutsider("f", false, false, outcomes::add);
+    assertThat(outcomes.stream().map(Optional::isPresent)).containsExactly(true, false);
+    outcomes.get(0).orElseThrow().run();
+    assertThat(holders()).containsExactly(1);
+  }
+
+  @Test
+  void aNameThatWasJustRenamedOverIsSometimesMissedButOnlyOnce() {
+    ModelServer missing =
+        new ModelServer(ServerProfile.SAMBA.with(ServerSwitch.MISSES_RENAMED_NAME), host, e -> {});
+    FrameClient client = new FrameClient(missing, 1);
+    missing.disk().write("g", 0, new byte[1]);
+    Set<List<Boolean>> seen = new HashSet<>();
+    for (int i = 0; i < 20; i++) {
+      client.request(client.create(0), FrameClient.renameOver('g'), FrameClient.close());
+      List<Boolean> found = new ArrayList<>();
+      missing.openAsOutsider("g", false, true, open -> found.add(open.isPresent()));
+      missing.openAsOutsider("g", false, true, open -> found.add(open.isPresent()));
+      seen.add(found);
+    }
+    assertThat(seen).containsOnly(List.of(true, true), List.of(false, true));
   }
 
   @Test

@@ -13,6 +13,7 @@ import java.util.TreeMap;
 final class SteppedHost implements ServerHost {
   final Queue<Runnable> heldParts = new ArrayDeque<>();
   boolean holdsParts;
+  boolean holdsWrites;
 
   private final NavigableMap<Long, List<Runnable>> timers = new TreeMap<>();
   private final Random random = new Random(1);
@@ -48,6 +49,15 @@ final class SteppedHost implements ServerHost {
       heldParts.add(part);
     } else {
       part.run();
+    }
+  }
+
+  @Override
+  public void slowWrite(Runnable frame) {
+    if (holdsWrites) {
+      heldParts.add(frame);
+    } else {
+      frame.run();
     }
   }
 }
