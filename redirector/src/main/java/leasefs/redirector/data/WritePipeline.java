@@ -339,7 +339,7 @@ public final class WritePipeline {
     }
     if (failure != null) {
       baseline.timeRefused();
-      if (times.isExplicit()) {
+      if (times.isExplicit() && !Replies.isMissing(failure)) {
         listener.lateError(failure);
       }
     }

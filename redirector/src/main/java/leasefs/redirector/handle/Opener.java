@@ -76,6 +76,11 @@ public final class Opener {
         try {
           return use.run(handle);
         } catch (ShareException e) {
+          if (Replies.isMissing(e)) {
+            // Samba changes a file through its name, so it cannot change one that has lost that.
+            tree.gone(node);
+            throw node.stale();
+          }
           if (!Replies.isHandleLost(e)) {
             throw e;
           }

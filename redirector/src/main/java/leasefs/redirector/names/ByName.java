@@ -71,6 +71,8 @@ public record ByName(Env env, Closes closes, Tree tree, PathLock paths, Director
       throws ShareException {
     Create plain = Create.of(name == null ? node.onShare() : name.onShare(), access);
     plain = node.isFolder() ? plain.folder() : plain.file();
+    // Else another client could rename the file between our open and the step, which would follow.
+    plain = access == Create.Access.DELETE ? plain.sharing(Create.Sharing.NO_DELETE) : plain;
     Create own = name == null ? plain : asOwn(plain, node, name.folder());
     try {
       return send(call, connection, node, own, step);

@@ -96,6 +96,25 @@ public record Lookups(
     return node;
   }
 
+  /** Why a name can be neither made nor used. */
+  public ShareException whyTaken(Call call, Dentry name) throws ShareException {
+
+    boolean otherCase = call.retrying(connection -> isTakenInOtherCase(call, connection, name));
+    return otherCase
+        ? new ShareException(Errno.EEXIST, name.path() + " exists in another letter case")
+        : new ShareException(
+            Errno.EBUSY, name.path() + " is being deleted or replaced by another client");
+  }
+
+  private static boolean isTakenInOtherCase(Call call, Connection connection, Dentry name)
+      throws ShareException {
+    Request<List<DirEntry>> search = Requests.list(HandleId.PREVIOUS, name.name(), ONE_ENTRY);
+    Compound.send(
+            connection, Create.of(name.folder().onShare(), Create.Access.READ).folder(), search)
+        .finish(call);
+    return call.result(search).stream().anyMatch(entry -> !entry.name().equals(name.name()));
+  }
+
   /** An existing name in its true letter case. */
   public Dentry spelled(Call call, Dentry name) throws ShareException {
     List<Dentry> names = caseBlind ? existing(call, name).names() : List.of();

@@ -21,10 +21,18 @@ import org.jspecify.annotations.Nullable;
 /** Makes, moves and deletes names on the server, and keeps the tree in step. */
 public record NameEdits(
     Closes closes, Lifetimes lifetimes, Tree tree, ExpectedNotices notices, ByName byName) {
-  /** Runs an attempt that makes a name. */
+  /** Runs an attempt that makes a name. A lost one may have made it in a folder that has moved. */
   @CanIgnoreReturnValue
   public <T> T make(Call call, Dentry name, Call.Attempt<T> attempt) throws ShareException {
-    return change(call, null, name, attempt);
+
+    try {
+      return change(call, null, name, attempt);
+    } catch (ShareException e) {
+      if (call.isRepeated() && (Replies.isMissing(e) || e.errno() == Errno.ESTALE)) {
+        throw new InDoubt(name.folder());
+      }
+      throw e;
+    }
   }
 
   /** Gives whatever has one name a second, and tells whether that was the given node. */

@@ -259,9 +259,9 @@ public final class Tree {
     displace(name, node);
   }
 
-  /** Notes that a folder is no longer where we knew it. */
-  synchronized void gone(RemoteNode folder) {
-    folder.names().forEach(name -> absent(name, folder));
+  /** Notes that a node is no longer where we knew it. */
+  public synchronized void gone(RemoteNode node) {
+    node.names().forEach(name -> absent(name, node));
   }
 
   /** Notes that another client made, removed or renamed a name. */

@@ -126,7 +126,7 @@ public record AttributeChanges(
     try {
       return handle != null && call.ask(handle.connection(), request.apply(handle.id()));
     } catch (ShareException e) {
-      if (Replies.isHandleLost(e)) {
+      if (Replies.isHandleLost(e) || Replies.isMissing(e)) {
         return false;
       }
       throw e;

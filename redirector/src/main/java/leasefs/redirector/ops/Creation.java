@@ -51,7 +51,7 @@ public record Creation(
     NameEdits changes,
     RemoteFiles files,
     Opens opens) {
-  private static final int TRIES = 4;
+  private static final int TRIES = 8;
   private static final Changes READ_ONLY = new Changes(null, null, null, true);
 
   public OpenFile file(Call call, Dentry name, OpenMode mode, boolean exclusive, boolean readOnly)
@@ -91,7 +91,7 @@ public record Creation(
         }
       }
     }
-    throw new ShareException(Errno.EEXIST, name.path() + " exists in another letter case");
+    throw lookups.whyTaken(call, name);
   }
 
   public Entry folder(Call call, Dentry name) throws ShareException {

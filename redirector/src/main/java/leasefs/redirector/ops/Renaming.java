@@ -49,7 +49,7 @@ public record Renaming(
     ActiveFiles active,
     Removal removal) {
   private static final Logger LOG = LoggerFactory.getLogger(Renaming.class);
-  private static final int TRIES = 3;
+  private static final int TRIES = 8;
 
   public void rename(Call call, Dentry asked, Dentry to, boolean replace) throws ShareException {
     Dentry from = lookups.spelled(call, asked);
@@ -65,10 +65,13 @@ public record Renaming(
         return;
       } catch (StatusException e) {
         boolean taken = Replies.is(e, NtStatus.OBJECT_NAME_COLLISION);
-        if (!replace || tries == TRIES || !(taken || (target != null && Replies.isMissing(e)))) {
+        if (!replace || !(taken || (target != null && Replies.isMissing(e)))) {
           throw to.explain(e);
         }
         target = lookups.ask(call, to).node();
+        if (tries == TRIES) {
+          throw taken ? lookups.whyTaken(call, to) : e;
+        }
       }
     }
   }
