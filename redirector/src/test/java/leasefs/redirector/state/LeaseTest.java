@@ -59,6 +59,15 @@ class LeaseTest {
   }
 
   @Test
+  void aRefusedAcknowledgementLeavesNothing() {
+    grant(Rights.RWH, 1);
+    lease.broken(Rights.RH, 2, true);
+    lease.acknowledged(Rights.RH);
+    lease.ackReplied(Rights.RH, /* accepted= */ false);
+    assertThat(lease.rights()).isEqualTo(Rights.NONE);
+  }
+
+  @Test
   void theHandleRightAloneAllowsNothing() {
     grant(new Rights(false, false, true), 1);
     assertThat(lease.rights()).isEqualTo(Rights.NONE);
