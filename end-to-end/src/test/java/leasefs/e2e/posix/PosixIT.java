@@ -23,6 +23,15 @@ class PosixIT extends OnShare implements NameChecks, FileChecks {
   }
 
   @Test
+  void aNameOfADosDeviceIsFoundAlthoughSambaListsItOtherwise() {
+    python("put('aux.c', 'text')");
+    try (Python other = new Python(through(""))) {
+      other.run("names()");
+      other.expect("get('aux.c')", "text");
+    }
+  }
+
+  @Test
   void anUnlinkedFileIsHiddenAndLeavesTheServerWithItsLastClose() {
     try (Python holder = new Python(here())) {
       holder.run("f = opened('file'); os.unlink('file')");

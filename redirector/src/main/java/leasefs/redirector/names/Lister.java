@@ -140,7 +140,8 @@ public record Lister(
     Map<String, DirEntry> shown = new LinkedHashMap<>();
     for (DirEntry entry : entries) {
       if (!entry.isDot() && !Naming.isSilly(entry.name())) {
-        shown.put(entry.name(), entry);
+        DirEntry named = DeviceNames.restore(tree, folder, entry);
+        shown.put(named.name(), named);
       } else if (!options.readOnly() && Naming.isAbandoned(env, entry.name())) {
         Create create = Create.of(new Dentry(folder, entry.name()).onShare(), Create.Access.DELETE);
         Compound.send(connection, create.file().sharing(Create.Sharing.NONE).deleteOnClose());

@@ -44,7 +44,10 @@ public record Lookups(
 
   public @Nullable Entry cached(Dentry name) {
     Slot<RemoteNode> slot = tree.known(name);
-    Entry entry = slot == null ? null : entry(slot);
+    Entry entry =
+        slot == null || (slot.node() == null && DeviceNames.isDevice(name.name()))
+            ? null
+            : entry(slot);
     Entry.Found found = entry == null ? null : entry.found();
     return found == null || found.attributes().validUntil() > env.nanoTime() ? entry : null;
   }
@@ -234,6 +237,9 @@ public record Lookups(
       }
     } catch (StatusException notListable) {
       // A folder may let us pass without letting us list it.
+    }
+    if (listed != null && DeviceNames.isDevice(name.name()) && listed.name().indexOf('~') >= 0) {
+      listed = new DirEntry(name.name(), listed.info());
     }
     if (listed != null
         && !listed.name().equals(name.name())
