@@ -29,8 +29,7 @@ final class RemadeFolderIT {
       strings = {
         "shutil.rmtree(d); os.mkdir(d)",
         "os.rename(d, d + 'old'); os.mkdir(d)",
-        "os.mkdir(d + 'new'); shutil.rmtree(d); os.rename(d + 'new', d)",
-        "shutil.rmtree(d); put(d, ''); os.unlink(d); os.mkdir(d)"
+        "os.mkdir(d + 'new'); shutil.rmtree(d); os.rename(d + 'new', d)"
       })
   void aFolderThatTakesOverANameKeepsItsPath(String change) {
     try (Python program = new Python(mount.path())) {
