@@ -1,12 +1,14 @@
 package leasefs.simulator;
 
-import java.nio.file.Files;
-import java.io.IOException;
-import java.util.List;
-import java.nio.file.Path;
-import java.util.stream.Stream;
-import java.util.concurrent.TimeUnit;
 import static java.util.Objects.requireNonNull;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.concurrent.TimeUnit;
+import java.util.stream.Stream;
+
 /**
  * The program behind {@code scripts/simulate}: runs the seeds FIRST, FIRST + STRIDE and so on. The
  * script starts one for each core and adds up their last lines.
@@ -35,7 +37,8 @@ public final class Campaign {
         switch (args[1]) {
           case "run", "tally" -> {
             long[] numbers = Stream.of(args).skip(2).mapToLong(Long::parseLong).toArray();
-            yield campaign.run(numbers[0], numbers[1], numbers[2], numbers[3], args[1].equals("tally"));
+            yield campaign.run(
+                numbers[0], numbers[1], numbers[2], numbers[3], args[1].equals("tally"));
           }
           case "shrink" -> campaign.shrink(Long.parseLong(args[2]));
           case "show" -> campaign.show(args[2]);
@@ -60,7 +63,9 @@ public final class Campaign {
       Violation violation = verdict.violation();
       if (violation != null) {
         failed++;
-        System.out.printf("violation\t%s\t%d\t%s%n", violation.kind(), seed, violation.detail().replace('\n', ' '));
+        System.out.printf(
+            "violation\t%s\t%d\t%s%n",
+            violation.kind(), seed, violation.detail().replace('\n', ' '));
         if (!goesOn) {
           Files.writeString(stop, "");
         }
@@ -82,7 +87,9 @@ public final class Campaign {
 
   private boolean show(String what) throws IOException {
     String plan =
-        what.matches("-?[0-9]+") ? simulation.plan(Long.parseLong(what)) : Files.readString(Path.of(what));
+        what.matches("-?[0-9]+")
+            ? simulation.plan(Long.parseLong(what))
+            : Files.readString(Path.of(what));
     plan.lines().filter(line -> line.startsWith("se")).limit(2).forEach(System.out::println);
     return print(simulation.run(plan), Integer.MAX_VALUE);
   }
@@ -91,7 +98,10 @@ public final class Campaign {
     List<String> timeline = verdict.timeline().get();
     timeline.stream().skip(Math.max(0, timeline.size() - lines)).forEach(System.out::println);
     Violation violation = verdict.violation();
-    System.out.println(violation == null ? "No violation." : "VIOLATION " + violation.kind() + ": " + violation.detail());
+    System.out.println(
+        violation == null
+            ? "No violation."
+            : "VIOLATION " + violation.kind() + ": " + violation.detail());
     return violation == null;
   }
 }

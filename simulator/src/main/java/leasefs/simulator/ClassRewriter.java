@@ -6,6 +6,7 @@ import org.objectweb.asm.ClassWriter;
 import org.objectweb.asm.Label;
 import org.objectweb.asm.MethodVisitor;
 import org.objectweb.asm.Opcodes;
+
 /**
  * Takes from a class what the JVM would decide by chance. Monitors become calls of {@code Hooks},
  * objects get hash codes by their order of use, and Caffeine's coin is the history's.
@@ -111,6 +112,11 @@ final class ClassRewriter extends ClassVisitor {
       if (type.equals("java/util/concurrent/ThreadLocalRandom") && method.equals("nextInt()I")) {
         super.visitInsn(Opcodes.POP);
         hook("randomInt", "()I");
+        return;
+      }
+      if (owner.equals("leasefs/cache/BlockStore") && name.equals("allocateDirect")) {
+        // Thousands of mounts a minute would each fault new memory in, and free it only late.
+        super.visitMethodInsn(opcode, type, "allocate", descriptor, isInterface);
         return;
       }
       switch (own ? method : "") {

@@ -3,6 +3,7 @@ package leasefs.simulator;
 import java.io.IOException;
 import java.io.InputStream;
 import java.util.List;
+
 /**
  * Loads everything but the JDK and this package a second time, and rewrites the client's classes on
  * the way.

@@ -1,8 +1,9 @@
 package leasefs.simulator;
 
 import java.util.List;
-import org.jspecify.annotations.Nullable;
 import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
 /**
  * What became of one history.
  *

@@ -1,14 +1,14 @@
 package leasefs.simulator.disk;
 
-import java.util.Arrays;
-import java.nio.ByteBuffer;
-import java.nio.channels.FileChannel;
 import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.nio.MappedByteBuffer;
-import java.nio.file.Path;
+import java.nio.channels.FileChannel;
+import java.nio.channels.FileLock;
 import java.nio.channels.ReadableByteChannel;
 import java.nio.channels.WritableByteChannel;
-import java.nio.channels.FileLock;
+import java.nio.file.Path;
+import java.util.Arrays;
 
 /**
  * An open file of a {@link MemoryDisk}. A gathering write takes one buffer at a time, so a crash

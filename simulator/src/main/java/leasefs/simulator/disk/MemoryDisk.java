@@ -1,18 +1,20 @@
 package leasefs.simulator.disk;
 
-import java.util.Arrays;
+import static java.util.Objects.requireNonNull;
+
+import java.io.IOException;
 import java.nio.file.DirectoryNotEmptyException;
 import java.nio.file.FileAlreadyExistsException;
-import java.io.IOException;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
-import java.nio.file.NoSuchFileException;
-import java.nio.file.Path;
-import leasefs.simulator.runtime.Scheduler;
 import java.util.SplittableRandom;
 import java.util.TreeMap;
-import static java.util.Objects.requireNonNull;
+import leasefs.simulator.runtime.Scheduler;
+
 /** A disk that outlives its machine's crashes. It knows what a power cut would leave. */
 public final class MemoryDisk {
   /** A file or a folder. */

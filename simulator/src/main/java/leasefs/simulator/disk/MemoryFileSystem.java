@@ -2,13 +2,14 @@ package leasefs.simulator.disk;
 
 import java.nio.file.FileStore;
 import java.nio.file.FileSystem;
-import java.nio.file.spi.FileSystemProvider;
-import java.util.List;
 import java.nio.file.Path;
 import java.nio.file.PathMatcher;
-import java.util.Set;
-import java.nio.file.attribute.UserPrincipalLookupService;
 import java.nio.file.WatchService;
+import java.nio.file.attribute.UserPrincipalLookupService;
+import java.nio.file.spi.FileSystemProvider;
+import java.util.List;
+import java.util.Set;
+
 /** One process's view of a {@link MemoryDisk}. */
 final class MemoryFileSystem extends FileSystem {
   private final MemoryProvider provider;

@@ -1,14 +1,17 @@
 package leasefs.simulator.disk;
 
+import java.net.URI;
 import java.nio.file.FileSystem;
 import java.nio.file.LinkOption;
-import org.jspecify.annotations.Nullable;
 import java.nio.file.Path;
-import java.net.URI;
 import java.nio.file.WatchEvent;
 import java.nio.file.WatchKey;
 import java.nio.file.WatchService;
-/** A path on a {@link MemoryDisk}. The real file system's path does the syntax, and nothing else. */
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A path on a {@link MemoryDisk}. The real file system's path does the syntax, and nothing else.
+ */
 record MemoryPath(MemoryFileSystem system, Path syntax) implements Path {
   @Override
   public FileSystem getFileSystem() {

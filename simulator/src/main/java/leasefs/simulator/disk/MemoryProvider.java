@@ -1,29 +1,30 @@
 package leasefs.simulator.disk;
 
+import java.io.IOException;
+import java.net.URI;
+import java.nio.channels.FileChannel;
+import java.nio.channels.SeekableByteChannel;
 import java.nio.file.AccessMode;
-import java.util.ArrayList;
-import java.nio.file.attribute.BasicFileAttributes;
 import java.nio.file.CopyOption;
 import java.nio.file.DirectoryStream;
-import java.nio.file.attribute.FileAttribute;
-import java.nio.file.attribute.FileAttributeView;
-import java.nio.channels.FileChannel;
 import java.nio.file.FileStore;
 import java.nio.file.FileSystem;
-import java.nio.file.spi.FileSystemProvider;
-import java.nio.file.attribute.FileTime;
-import java.io.IOException;
-import java.util.Iterator;
 import java.nio.file.LinkOption;
-import java.util.List;
-import java.util.Map;
-import org.jspecify.annotations.Nullable;
 import java.nio.file.OpenOption;
 import java.nio.file.Path;
-import java.nio.channels.SeekableByteChannel;
-import java.util.Set;
 import java.nio.file.StandardOpenOption;
-import java.net.URI;
+import java.nio.file.attribute.BasicFileAttributes;
+import java.nio.file.attribute.FileAttribute;
+import java.nio.file.attribute.FileAttributeView;
+import java.nio.file.attribute.FileTime;
+import java.nio.file.spi.FileSystemProvider;
+import java.util.ArrayList;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
 /** Turns the calls of {@link Files} into those of a {@link MemoryDisk}. It keeps no modes. */
 final class MemoryProvider extends FileSystemProvider {
   private record Basics(boolean isDirectory, long size) implements BasicFileAttributes {
@@ -76,7 +77,8 @@ final class MemoryProvider extends FileSystemProvider {
     boolean exclusive = options.contains(StandardOpenOption.CREATE_NEW);
     boolean create = exclusive || options.contains(StandardOpenOption.CREATE);
     FileChannel channel =
-        new MemoryChannel(disk, path, create ? disk.create(path, false, exclusive) : disk.get(path));
+        new MemoryChannel(
+            disk, path, create ? disk.create(path, false, exclusive) : disk.get(path));
     return options.contains(StandardOpenOption.TRUNCATE_EXISTING) ? channel.truncate(0) : channel;
   }
 

@@ -1,24 +1,25 @@
 package leasefs.simulator.kernel;
 
-import leasefs.redirector.CacheListener;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
-import leasefs.redirector.Entry;
-import leasefs.redirector.Errno;
 import java.util.HashMap;
 import java.util.List;
-import leasefs.simulator.runtime.Machine;
 import java.util.Map;
+import java.util.SplittableRandom;
+import leasefs.redirector.CacheListener;
+import leasefs.redirector.Entry;
+import leasefs.redirector.Errno;
 import leasefs.redirector.Node;
-import org.jspecify.annotations.Nullable;
-import leasefs.simulator.runtime.Scheduler;
 import leasefs.redirector.Share;
 import leasefs.redirector.ShareException;
-import java.util.SplittableRandom;
 import leasefs.simulator.kernel.KernelInode.Dentry;
+import leasefs.simulator.runtime.Machine;
+import leasefs.simulator.runtime.Scheduler;
+import org.jspecify.annotations.Nullable;
 
 /** The kernel's inodes and names. It walks paths, and obeys the share's notices. */
 final class DentryCache implements CacheListener {
   final KernelInode root;
+  final RetryHolds retries;
 
   /** Rises with each change through this mount, so attributes that crossed one are not kept. */
   long changes;
@@ -27,7 +28,7 @@ final class DentryCache implements CacheListener {
   private final Machine machine;
   private final Share share;
   private final SplittableRandom random;
-  private final Machine.StallListener delays;
+  private final KernelWatcher watcher;
   private final Map<Long, KernelInode> inodes = new HashMap<>();
 
   DentryCache(
@@ -35,12 +36,13 @@ final class DentryCache implements CacheListener {
       Machine machine,
       Share share,
       SplittableRandom random,
-      Machine.StallListener delays) {
+      KernelWatcher watcher) {
     this.scheduler = scheduler;
     this.machine = machine;
     this.share = share;
     this.random = random;
-    this.delays = delays;
+    this.watcher = watcher;
+    retries = new RetryHolds(scheduler, share);
     root = inodeOf(share.root());
   }
 
@@ -156,19 +158,31 @@ final class DentryCache implements CacheListener {
           } finally {
             // kernel.md: "A dropped name stays visible until the calls under way in its folder
             // have ended."
-            delays.stalled(asked, scheduler.now());
+            watcher.delayed(asked, scheduler.now());
           }
         });
   }
 
   private void dropInBackground(KernelInode folder, String name) {
-    KernelInode subfolder = subfolder(folder, name);
-    if (subfolder == null || !stillNames(folder, name, subfolder)) {
+    KernelInode gone = null;
+    do {
       try (InodeLock.Held held = folder.lock.exclusive()) {
-        forget(folder.children.remove(name));
         folder.dropAll();
+        KernelInode subfolder = subfolder(folder, name);
+        if (subfolder == null || subfolder.equals(gone)) {
+          drop(folder, name);
+          return;
+        }
+        gone = subfolder;
       }
+    } while (!stillNames(folder, name, gone));
+  }
+
+  private void drop(KernelInode folder, String name) {
+    if (subfolder(folder, name) != null) {
+      watcher.lostFolder(name);
     }
+    forget(folder.children.remove(name));
   }
 
   private boolean stillNames(KernelInode folder, String name, KernelInode inode) {
@@ -190,7 +204,7 @@ final class DentryCache implements CacheListener {
     if (dentry.inode != null) {
       try {
         long asOf = changes;
-        Entry entry = share.lookup(folder.node, name);
+        Entry entry = retries.lookup(folder.node, name);
         Entry.Found found = entry.found();
         if (found != null && found.node().id() == dentry.inode.node.id()) {
           dentry.inode.show(found.attributes(), true);
@@ -206,8 +220,9 @@ final class DentryCache implements CacheListener {
         }
       }
     }
-    folder.children.remove(name, dentry);
-    forget(dentry);
+    if (dentry.equals(folder.children.get(name))) {
+      drop(folder, name);
+    }
     return null;
   }
 
@@ -216,7 +231,7 @@ final class DentryCache implements CacheListener {
       throw new ShareException(Errno.ENOENT, "the kernel's answer");
     }
     long asOf = changes;
-    return learn(folder, name, share.lookup(folder.node, name), asOf);
+    return learn(folder, name, retries.lookup(folder.node, name), asOf);
   }
 
   /** The names below a dropped name go with it. */

@@ -2,6 +2,7 @@ package leasefs.simulator.kernel;
 
 import leasefs.simulator.runtime.Scheduler;
 import leasefs.simulator.runtime.WaitQueue;
+
 /** The kernel's lock on an inode: shared or exclusive, first come first served, without signals. */
 final class InodeLock {
   /** Ends a hold. */

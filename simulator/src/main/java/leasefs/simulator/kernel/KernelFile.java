@@ -1,13 +1,12 @@
 package leasefs.simulator.kernel;
 
-import java.util.ArrayList;
-import java.util.Arrays;
-import java.nio.ByteBuffer;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.List;
 import leasefs.redirector.Changes;
 import leasefs.redirector.Errno;
 import leasefs.redirector.FileLock;
-import java.util.List;
 import leasefs.redirector.OpenFile;
 import leasefs.redirector.Share;
 import leasefs.redirector.ShareException;
@@ -47,7 +46,7 @@ public final class KernelFile {
   }
 
   public long size() throws ShareException {
-    return inode.attributes(share).size();
+    return inode.attributes(share::attributes).size();
   }
 
   public ByteBuffer read(long offset, int length) throws ShareException {
@@ -162,7 +161,9 @@ public final class KernelFile {
       boolean asExpected = got == span.capacity() || first * PAGE + got == inode.knownSize();
       if (drops == inode.pageDrops && inode.mayKeepPages() && asExpected) {
         for (int at = 0; at < got; at += PAGE) {
-          inode.pages.put(first + at / PAGE, Arrays.copyOfRange(span.array(), at, at + PAGE));
+          byte[] page = new byte[PAGE];
+          span.get(at, page);
+          inode.pages.put(first + at / PAGE, page);
         }
       }
       return first * PAGE + got;
@@ -175,7 +176,8 @@ public final class KernelFile {
         offset,
         length,
         parts -> {
-          ByteBuffer all = ByteBuffer.allocate(parts.stream().mapToInt(ByteBuffer::remaining).sum());
+          ByteBuffer all =
+              ByteBuffer.allocate(parts.stream().mapToInt(ByteBuffer::remaining).sum());
           parts.forEach(part -> all.put(part.duplicate()));
           answer.add(all.flip());
         });

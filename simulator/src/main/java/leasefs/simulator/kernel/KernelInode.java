@@ -1,20 +1,19 @@
 package leasefs.simulator.kernel;
 
-import leasefs.redirector.Attributes;
-import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
-import leasefs.redirector.Listing;
 import java.util.Map;
-import leasefs.redirector.Node;
-import org.jspecify.annotations.Nullable;
-import leasefs.simulator.runtime.Scheduler;
 import java.util.Set;
-import leasefs.redirector.Share;
+import leasefs.redirector.Attributes;
+import leasefs.redirector.Listing;
+import leasefs.redirector.Node;
 import leasefs.redirector.ShareException;
+import leasefs.simulator.runtime.Scheduler;
 import leasefs.simulator.runtime.WaitQueue;
+import org.jspecify.annotations.Nullable;
+
 /** What the kernel holds of one node. */
 final class KernelInode {
   /** A cached name. It stands for nothing if it has no inode. */
@@ -26,6 +25,11 @@ final class KernelInode {
       this.inode = inode;
       this.validUntil = validUntil;
     }
+  }
+
+  /** Where attributes come from. */
+  interface Source {
+    Attributes attributes(Node node) throws ShareException;
   }
 
   final Node node;
@@ -65,13 +69,13 @@ final class KernelInode {
     return node.kind() == Node.Kind.FOLDER;
   }
 
-  /** The cached attributes while they last, or else the share's. */
-  Attributes attributes(Share share) throws ShareException {
+  /** The cached attributes while they last, or else fresh ones. */
+  Attributes attributes(Source source) throws ShareException {
     if (attributesKept && attributes != null && attributes.validUntil() > scheduler.now()) {
       return attributes;
     }
     long before = drops;
-    Attributes fresh = share.attributes(node);
+    Attributes fresh = source.attributes(node);
     show(fresh, before == drops);
     return fresh;
   }

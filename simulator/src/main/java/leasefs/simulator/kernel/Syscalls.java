@@ -1,26 +1,26 @@
 package leasefs.simulator.kernel;
 
-import com.google.errorprone.annotations.CanIgnoreReturnValue;
-import leasefs.redirector.Changes;
-import leasefs.redirector.Entry;
-import leasefs.redirector.Errno;
-import java.util.List;
-import leasefs.redirector.Listing;
-import leasefs.simulator.runtime.Machine;
-import leasefs.redirector.Node;
-import org.jspecify.annotations.Nullable;
-import leasefs.redirector.OpenFile;
-import leasefs.simulator.plan.OpenFlags;
-import leasefs.redirector.OpenMode;
-import leasefs.simulator.runtime.Scheduler;
-import leasefs.redirector.Share;
-import leasefs.redirector.ShareException;
-import java.util.SplittableRandom;
 import static leasefs.simulator.kernel.DentryCache.existing;
 import static leasefs.simulator.kernel.DentryCache.nameOf;
 
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import java.util.List;
+import java.util.SplittableRandom;
+import leasefs.redirector.Changes;
+import leasefs.redirector.Entry;
+import leasefs.redirector.Errno;
+import leasefs.redirector.Listing;
+import leasefs.redirector.Node;
+import leasefs.redirector.OpenFile;
+import leasefs.redirector.OpenMode;
+import leasefs.redirector.Share;
+import leasefs.redirector.ShareException;
 import leasefs.simulator.kernel.InodeLock.Held;
 import leasefs.simulator.kernel.KernelInode.Dentry;
+import leasefs.simulator.plan.OpenFlags;
+import leasefs.simulator.runtime.Machine;
+import leasefs.simulator.runtime.Scheduler;
+import org.jspecify.annotations.Nullable;
 
 /** The calls that take a path, with Linux's locks and its one second try after ESTALE. */
 public final class Syscalls {
@@ -42,17 +42,16 @@ public final class Syscalls {
   private final boolean pageCache;
   private final InodeLock renames;
 
-  /** {@code delays} hears of the times in which a notice waited. */
   public Syscalls(
       Scheduler scheduler,
       Machine machine,
       Share share,
       SplittableRandom random,
       boolean pageCache,
-      Machine.StallListener delays) {
+      KernelWatcher watcher) {
     this.share = share;
     this.pageCache = pageCache;
-    names = new DentryCache(scheduler, machine, share, random, delays);
+    names = new DentryCache(scheduler, machine, share, random, watcher);
     renames = new InodeLock(scheduler);
     share.listen(names);
   }
@@ -72,7 +71,7 @@ public final class Syscalls {
     return twice(
         again -> {
           KernelInode inode = names.walk(path, again);
-          long size = inode.attributes(share).size();
+          long size = inode.attributes(names.retries::attributes).size();
           return new Shown(inode.node.inode(), size);
         });
   }
@@ -234,7 +233,7 @@ public final class Syscalls {
 
   private KernelFile open(KernelInode inode, int flags, OpenMode mode) throws ShareException {
     try (Held held = mode.truncate() ? inode.lock.exclusive() : NOTHING) {
-      return opened(inode, share.open(inode.node, mode), flags);
+      return opened(inode, names.retries.open(inode.node, mode), flags);
     }
   }
 
@@ -294,14 +293,18 @@ public final class Syscalls {
   }
 
   @CanIgnoreReturnValue
-  private static <T> T twice(Walk<T> walk) throws ShareException {
+  private <T> T twice(Walk<T> walk) throws ShareException {
     try {
       return walk.run(false);
     } catch (ShareException e) {
       if (e.errno() != Errno.ESTALE) {
         throw e;
       }
-      return walk.run(true);
+      try {
+        return walk.run(true);
+      } finally {
+        names.retries.end();
+      }
     }
   }
 }

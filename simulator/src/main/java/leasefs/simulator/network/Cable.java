@@ -1,16 +1,17 @@
 package leasefs.simulator.network;
 
-import java.util.ArrayDeque;
+import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.ClosedChannelException;
+import java.util.ArrayDeque;
 import java.util.Deque;
-import java.io.IOException;
+import java.util.concurrent.TimeUnit;
 import leasefs.model.ModelServer;
-import leasefs.simulator.runtime.Scheduler;
 import leasefs.model.ServerConnection;
 import leasefs.redirector.env.Socket;
-import java.util.concurrent.TimeUnit;
+import leasefs.simulator.runtime.Scheduler;
 import leasefs.simulator.runtime.WaitQueue;
+
 /**
  * One TCP connection. Each direction keeps its order, and can stop carrying at any byte. The
  * client's end is the {@link Socket}.
@@ -115,7 +116,7 @@ final class Cable implements Socket {
       while (target.hasRemaining() && !arrived.isEmpty()) {
         ByteBuffer piece = arrived.element();
         int step = Math.min(target.remaining(), piece.remaining());
-        target.put(piece.array(), piece.position(), step);
+        target.put(piece.slice(piece.position(), step));
         count += step;
         if (!piece.position(piece.position() + step).hasRemaining()) {
           arrived.remove();

@@ -1,23 +1,24 @@
 package leasefs.simulator.network;
 
-import java.util.ArrayList;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
-import java.net.ConnectException;
-import java.util.function.Consumer;
 import java.io.IOException;
-import leasefs.simulator.plan.Knob;
+import java.net.ConnectException;
+import java.net.SocketTimeoutException;
+import java.util.ArrayList;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
+import java.util.SplittableRandom;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
+import leasefs.redirector.env.Socket;
+import leasefs.simulator.plan.Knob;
 import leasefs.simulator.plan.Op;
-import leasefs.simulator.record.Outage;
 import leasefs.simulator.plan.Plan;
+import leasefs.simulator.plan.Step;
+import leasefs.simulator.record.Outage;
 import leasefs.simulator.runtime.Scheduler;
 import leasefs.simulator.runtime.SimulatedEnv;
-import leasefs.redirector.env.Socket;
-import java.net.SocketTimeoutException;
-import java.util.SplittableRandom;
-import leasefs.simulator.plan.Step;
-import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
+
 /** One client's way to the server: its connections, and the faults that wait for their moment. */
 public final class Route implements SimulatedEnv.Dialer {
   /** The longest that a server keeps a connection whose end it has not seen. */
@@ -73,7 +74,7 @@ public final class Route implements SimulatedEnv.Dialer {
   }
 
   public void arm(Step fault) {
-    FaultMoment moment = FaultMoment.values()[fault.get("when")];
+    FaultMoment moment = List.of(FaultMoment.values()).get(fault.get("when"));
     if (moment == FaultMoment.NOW) {
       scheduler.after(0, () -> strike(fault, true));
     } else {
@@ -154,7 +155,7 @@ public final class Route implements SimulatedEnv.Dialer {
   }
 
   void clientClosed(Cable cable) {
-    if (!leaving) {
+    if (!leaving && cable.equals(cables.get(cables.size() - 1))) {
       boolean unprovoked = outage == null && !cable.isSevered();
       Outage current = beginOutage();
       current.byClient |= unprovoked;

@@ -1,27 +1,30 @@
 package leasefs.simulator.network;
 
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
-import leasefs.simulator.record.Chronicle;
-import java.time.Duration;
 import java.util.HashMap;
-import leasefs.simulator.plan.Knob;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.SplittableRandom;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Supplier;
 import leasefs.model.ModelServer;
-import leasefs.simulator.plan.Op;
-import leasefs.simulator.plan.Plan;
-import leasefs.simulator.runtime.Scheduler;
 import leasefs.model.ServerDisk;
 import leasefs.model.ServerEvent;
 import leasefs.model.ServerHost;
 import leasefs.model.ServerProfile;
 import leasefs.model.ServerSwitch;
-import leasefs.simulator.record.Span;
-import java.util.SplittableRandom;
+import leasefs.simulator.plan.Knob;
+import leasefs.simulator.plan.Op;
+import leasefs.simulator.plan.Plan;
 import leasefs.simulator.plan.Step;
-import java.util.function.Supplier;
-import java.util.concurrent.TimeUnit;
+import leasefs.simulator.record.Chronicle;
+import leasefs.simulator.record.Span;
+import leasefs.simulator.runtime.Scheduler;
+import leasefs.simulator.runtime.WaitQueue;
+
 /** The model server on simulated time, with a route to each client. It starts the chronicle. */
 public final class ServerSite implements ServerHost {
   /** How far the server's wall clock is ahead of the monotonic one: it shows a day in 2025. */
@@ -33,6 +36,7 @@ public final class ServerSite implements ServerHost {
   private final Scheduler scheduler;
   private final SplittableRandom random;
   private final long longestPart;
+  private final long longestWrite;
   private final List<Route> routes = new ArrayList<>();
   private final Map<Integer, Integer> clients = new HashMap<>();
   private boolean calm;
@@ -41,6 +45,7 @@ public final class ServerSite implements ServerHost {
     this.scheduler = scheduler;
     this.random = random;
     longestPart = plan.nanos(Knob.PART_US);
+    longestWrite = plan.nanos(Knob.WRITE_US);
     ServerProfile profile =
         ServerProfile.SPECIFICATION
             .without(ServerSwitch.values())
@@ -71,6 +76,25 @@ public final class ServerSite implements ServerHost {
 
   private int clientOf(int connection) {
     return clients.getOrDefault(connection, Step.SERVER);
+  }
+
+  /** Has an outsider open a file, and returns once it has closed it again, or was refused. */
+  public void hold(Step step) {
+    WaitQueue answered = new WaitQueue(scheduler);
+    List<Optional<Runnable>> closer = new ArrayList<>();
+    model.openAsOutsider(
+        step.path(),
+        step.get("write") != 0,
+        step.get("shares") != 0,
+        opened -> {
+          closer.add(opened);
+          answered.wakeAll();
+        });
+    if (answered.awaitUntil(() -> !closer.isEmpty(), TimeUnit.HOURS.toNanos(1))
+        && closer.get(0).isPresent()) {
+      scheduler.sleep(TimeUnit.MILLISECONDS.toNanos(step.get("ms")));
+      closer.get(0).get().run();
+    }
   }
 
   public void fillDisk(long nanos) {
@@ -120,6 +144,15 @@ public final class ServerSite implements ServerHost {
     }
   }
 
+  @Override
+  public void slowWrite(Runnable frame) {
+    if (longestWrite > 0 && random.nextBoolean()) {
+      scheduler.after(random.nextLong(longestWrite), frame);
+    } else {
+      frame.run();
+    }
+  }
+
   boolean isCalm() {
     return calm;
   }
@@ -136,7 +169,10 @@ public final class ServerSite implements ServerHost {
   }
 
   private void observe(ServerEvent event) {
-    if (event instanceof ServerEvent.Served) {
+    if (event instanceof ServerEvent.Served served) {
+      if (served.status() != 0) {
+        chronicle.server.refused(scheduler.now(), clientOf(served.connection()), served);
+      }
       return;
     }
     int client = clientOf(event.connection());

@@ -1,20 +1,22 @@
 package leasefs.simulator.oracle;
 
+import static java.util.Objects.requireNonNull;
+
+import java.util.concurrent.TimeUnit;
+import java.util.function.Predicate;
+import leasefs.simulator.plan.Knob;
+import leasefs.simulator.plan.Op;
+import leasefs.simulator.plan.PlanMaker;
+import leasefs.simulator.plan.Step;
 import leasefs.simulator.record.Act;
 import leasefs.simulator.record.Chronicle;
 import leasefs.simulator.record.FilePast;
-import leasefs.simulator.plan.Knob;
 import leasefs.simulator.record.MountLife;
-import org.jspecify.annotations.Nullable;
-import leasefs.simulator.plan.Op;
 import leasefs.simulator.record.OpenLife;
-import leasefs.simulator.plan.PlanMaker;
-import java.util.function.Predicate;
-import leasefs.simulator.runtime.Scheduler;
 import leasefs.simulator.record.Span;
-import leasefs.simulator.plan.Step;
-import java.util.concurrent.TimeUnit;
-import static java.util.Objects.requireNonNull;
+import leasefs.simulator.runtime.Scheduler;
+import org.jspecify.annotations.Nullable;
+
 /** Says whether something happened that the docs name as a reason for an error or a loss. */
 final class Causes {
   /** Requests enough for any one call that meets no obstacle, counted in times to hear. */
@@ -25,9 +27,11 @@ final class Causes {
 
   private final Chronicle chronicle;
   private final Deadlines deadlines;
+  private final NameViews names;
   private final LockHolds locks;
 
-  Causes(Chronicle chronicle, Deadlines deadlines, LockHolds locks) {
+  Causes(Chronicle chronicle, Deadlines deadlines, NameViews names, LockHolds locks) {
+    this.names = names;
     this.chronicle = chronicle;
     this.deadlines = deadlines;
     this.locks = locks;
@@ -35,7 +39,8 @@ final class Causes {
 
   boolean had(Op kind, int client, long from, long to) {
     return chronicle.mishaps.stream()
-        .anyMatch(one -> one.kind() == kind && one.client() == client && one.span().overlaps(from, to));
+        .anyMatch(
+            one -> one.kind() == kind && one.client() == client && one.span().overlaps(from, to));
   }
 
   boolean serverHad(Op kind, long before) {
@@ -50,6 +55,11 @@ final class Causes {
     return had(Op.LOCAL_DISK_FULL, client, 0, Scheduler.FOREVER);
   }
 
+  /** architecture.md: an open file also loses its handle when "handles run short". */
+  boolean isShortOfHandles() {
+    return chronicle.server.refusedHandles;
+  }
+
   /** The server keeps a lost connection's handles, so an outage can be in the way long after. */
   boolean anyOutageBefore(long time) {
     return chronicle.outages.stream().anyMatch(outage -> outage.start < time);
@@ -61,8 +71,10 @@ final class Causes {
    */
   boolean mayLoseHandle(int client, long from, long to) {
     return chronicle.hadOutage(client, from, to)
+        || isShortOfHandles()
         || chronicle.acts.stream()
-            .anyMatch(act -> act.client() == client && act.overlaps(from, to) && renamesFolder(act));
+            .anyMatch(
+                act -> act.client() == client && act.overlaps(from, to) && renamesFolder(act));
   }
 
   /**
@@ -73,6 +85,9 @@ final class Causes {
     for (LockHolds.Hold hold : locks.of(file)) {
       if (!hold.asked.mount.equals(mount) || !hold.wasGranted()) {
         continue;
+      }
+      if (!hold.exclusive && hold.cell != LockHolds.FLOCK_CELL && wroteUnder(hold, from, to)) {
+        return true;
       }
       for (Act act : hold.owner.acts) {
         boolean flock = hold.cell == LockHolds.FLOCK_CELL;
@@ -88,15 +103,43 @@ final class Causes {
     return false;
   }
 
+  /**
+   * semantics.md: locks "never make I/O fail" on one mount, but the server refuses "a write to any
+   * locked range". So a mount that writes under its own shared lock makes an upgrade, with its gap.
+   */
+  private boolean wroteUnder(LockHolds.Hold shared, long from, long to) {
+    return chronicle.acts.stream()
+        .anyMatch(
+            act ->
+                act.mount.equals(shared.asked.mount)
+                    && act.is(Op.WRITE, Op.APPEND, Op.PUNCH)
+                    && act.isOn(shared.owner.file)
+                    && act.overlaps(
+                        Math.max(from, shared.asked.start), Math.min(to, shared.released)));
+  }
+
   /** Whether anybody else has opened, changed, renamed or removed a file or a folder above it. */
   boolean othersUsed(FilePast file, int client, long before) {
     Span span = new Span(chronicle.begin, before);
-    return file.versions.stream().anyMatch(one -> one.client() != client && span.contains(one.time()))
-        || file.stampings.stream().anyMatch(one -> one.client() != client && span.contains(one.time()))
+    return file.versions.stream()
+            .anyMatch(one -> one.client() != client && span.contains(one.time()))
+        || file.stampings.stream()
+            .anyMatch(one -> one.client() != client && span.contains(one.time()))
+        || outsiderHeld(file, 0, before)
         || othersMoved(file, client, before)
         || chronicle.opens.stream()
-            .anyMatch(open -> open.file.equals(file) && open.writes() && open.open.client() != client && open.open.start < before)
+            .anyMatch(
+                open ->
+                    open.file.equals(file)
+                        && open.writes()
+                        && open.open.client() != client
+                        && open.open.start < before)
         || othersLocked(file, client, 0, before);
+  }
+
+  private static boolean outsiderHeld(FilePast file, long from, long to) {
+    return file.uses.stream()
+        .anyMatch(use -> use.client == Step.SERVER && use.opened < to && from < use.closed);
   }
 
   boolean othersMoved(FilePast file, int client, long before) {
@@ -114,8 +157,12 @@ final class Causes {
         .anyMatch(hold -> hold.asked.client() != client && locks.mayBeHeld(hold, from, to));
   }
 
-  /** Whether a program on another client had a file open, or any call under way, in a call's time. */
+  /** Whether another client had a file open in a call's time, for a descriptor or for a call. */
   boolean othersHadOpen(Predicate<FilePast> chosen, Act act) {
+    if (chronicle.server.files().stream()
+        .anyMatch(file -> chosen.test(file) && outsiderHeld(file, act.start, act.end))) {
+      return true;
+    }
     for (OpenLife open : chronicle.opens) {
       int other = open.open.client();
       if (other != act.client()
@@ -125,11 +172,22 @@ final class Causes {
         return true;
       }
     }
-    return false;
+    return chronicle.acts.stream()
+        .anyMatch(
+            other ->
+                other.client() != act.client()
+                    && other.start < act.end
+                    && deadlines.heard(other.client(), other.end) > act.start
+                    && names.targets(other).stream().anyMatch(chosen));
   }
 
   boolean wasReadOnly(FilePast file, long before) {
-    return file.stampings.stream().anyMatch(one -> one.readOnly() && one.time() < before);
+    return chronicle.acts.stream()
+        .anyMatch(
+            act ->
+                act.step.get("readonly") != 0
+                    && act.start < before
+                    && names.targets(act).contains(file));
   }
 
   /** failures.md, "Conflicts": each takes a lost handle, and somebody else or a crashed server. */
@@ -153,6 +211,13 @@ final class Causes {
   boolean mayLeaveHiddenName(int client, long since, FilePast file) {
     return chronicle.hadOutage(client, since, Scheduler.FOREVER)
         || othersUsed(file, client, Scheduler.FOREVER);
+  }
+
+  /** By when a client with an open file must have heard of somebody else's change to it. */
+  long knownBy(int client, FilePast.Version change) {
+    return change.client() == Step.SERVER
+        ? deadlines.expired(client, change.time(), Knob.DIRTIMEO_MS)
+        : deadlines.heard(client, change.time());
   }
 
   /** Whether a wait lasted far longer than it takes to get a free lock. */

@@ -1,16 +1,17 @@
 package leasefs.simulator.oracle;
 
-import leasefs.simulator.record.Act;
 import java.util.ArrayList;
-import leasefs.simulator.record.Chronicle;
 import java.util.Comparator;
-import leasefs.simulator.plan.Knob;
 import java.util.List;
-import leasefs.simulator.record.Outage;
-import leasefs.simulator.plan.Plan;
-import leasefs.simulator.runtime.Scheduler;
-import leasefs.simulator.record.Span;
 import java.util.concurrent.TimeUnit;
+import leasefs.simulator.plan.Knob;
+import leasefs.simulator.plan.Plan;
+import leasefs.simulator.record.Act;
+import leasefs.simulator.record.Chronicle;
+import leasefs.simulator.record.Outage;
+import leasefs.simulator.record.Span;
+import leasefs.simulator.runtime.Scheduler;
+
 /**
  * Says by when a client must have heard of something. The docs count in round trips, which take as
  * long as the simulator makes them: time does not count while one of the client's threads is held
@@ -39,6 +40,7 @@ final class Deadlines {
         plan.nanos(Knob.UP_US)
             + plan.nanos(Knob.DOWN_US)
             + 2 * plan.nanos(Knob.JITTER_US)
+            + plan.nanos(Knob.WRITE_US)
             + PARTS * plan.nanos(Knob.PART_US);
     hearing = WORK + ROUND_TRIPS * roundTrip;
     for (int client = 0; client < plan.number(Knob.CLIENTS); client++) {

@@ -1,15 +1,19 @@
 package leasefs.simulator.oracle;
 
-import leasefs.simulator.record.Act;
+import static java.util.Objects.requireNonNull;
+
 import java.util.ArrayList;
+import java.util.List;
+import leasefs.redirector.Errno;
+import leasefs.simulator.plan.Op;
+import leasefs.simulator.plan.Step;
+import leasefs.simulator.record.Act;
 import leasefs.simulator.record.Cells;
 import leasefs.simulator.record.Chronicle;
-import leasefs.redirector.Errno;
 import leasefs.simulator.record.FilePast;
-import java.util.List;
-import leasefs.simulator.plan.Op;
+import leasefs.simulator.record.Span;
 import leasefs.simulator.runtime.Scheduler;
-import static java.util.Objects.requireNonNull;
+
 /** Every acknowledged byte is on the server in time, or is saved, with a cause, and reported. */
 final class DeliveryRules {
   private final Chronicle chronicle;
@@ -50,6 +54,17 @@ final class DeliveryRules {
       }
       return;
     }
+    for (FilePast.Use use : write.file.uses) {
+      // semantics.md: when "another client opens a file with unsent writes, the server makes it
+      // wait
+      // until they are sent". The read rules judge the opens of mounts.
+      if (use.client == Step.SERVER
+          && new Span(act.end, settled).contains(use.opened)
+          && !chronicle.hadOutage(act.client(), act.start, use.opened)
+          && !edits.mayBeLost(write, cell)) {
+        findings.add("open overtakes a write", use.opened, "an outsider misses", write);
+      }
+    }
     for (Act sync : chronicle.acts) {
       // failures.md: after "leasefs sync" the bytes are "on the server".
       if (sync.is(Op.SYNC, Op.UNMOUNT)
@@ -85,6 +100,8 @@ final class DeliveryRules {
         findings.add("close or fsync without the data", later.end, later, "lacks", write);
       } else if (later.succeeded() && later.is(Op.FSYNC) && !isFlushed(write, cell, later.end)) {
         findings.add("fsync without a flush", later.end, later, "leaves", write);
+      } else if (later.succeeded() && later.is(Op.FSYNC) && hidesFailedFlush(later, settled)) {
+        findings.add("fsync hides a failed flush", later.end, later, "after", write);
       }
     }
     return closed;
@@ -111,6 +128,16 @@ final class DeliveryRules {
     return unflushed ? wasFlushed(write.file, since, by) : since == Scheduler.FOREVER;
   }
 
+  /** semantics.md: "Nothing is lost silently", though a second flush would succeed. */
+  private boolean hidesFailedFlush(Act fsync, long settled) {
+    return requireNonNull(fsync.through).file.failedFlushes.stream()
+        .anyMatch(
+            failed ->
+                failed.client() == fsync.client()
+                    && new Span(settled, fsync.end).contains(failed.time())
+                    && !chronicle.hadOutage(fsync.client(), failed.time(), fsync.end));
+  }
+
   private static boolean wasFlushed(FilePast file, long from, long to) {
     return file.flushes.stream().anyMatch(time -> from < time && time < to);
   }
@@ -119,9 +146,11 @@ final class DeliveryRules {
     Act act = write.act;
     // failures.md: written bytes are only "in the mount's memory" until a close.
     return (act.mount.hasCrashed() && !closed)
-        // failures.md: a power cut loses "every close whose data the server had not yet acknowledged".
+        // failures.md: a power cut loses "every close whose data the server had not yet
+        // acknowledged".
         || causes.had(Op.POWER_CUT, act.client(), act.start, Scheduler.FOREVER)
-        // failures.md: "If the local disk cannot take the data either, it is lost, and the error and
+        // failures.md: "If the local disk cannot take the data either, it is lost, and the error
+        // and
         // the log say so."
         || (causes.hadFullDisk(act.client()) && (anyFailureAfter(act) || act.mount.hasCrashed()));
   }
@@ -132,7 +161,9 @@ final class DeliveryRules {
             act ->
                 act.mount.equals(write.mount)
                     && act.end > write.end
-                    && (act.errno == Errno.EIO || act.errno == Errno.ENOSPC || act.errno == Errno.EACCES)
+                    && (act.errno == Errno.EIO
+                        || act.errno == Errno.ENOSPC
+                        || act.errno == Errno.EACCES)
                     && (act.through == null || act.isOn(requireNonNull(write.through).file)));
   }
 
@@ -143,10 +174,21 @@ final class DeliveryRules {
     }
     int size = act.step.get("size");
     for (FilePast file : names.targets(act)) {
-      List<Integer> sizes = new ArrayList<>(List.of(file.before(act.start).size()));
+      List<Integer> sizes = new ArrayList<>(List.of(file.before(act.end).size()));
       for (FilePast.Version version : file.versions) {
-        if (version.time() > act.start && version.time() < act.end) {
-          sizes.add(version.after().size());
+        // semantics.md: "A writer does not wait for readers", so a file may still seem long enough.
+        boolean unheard = act.is(Op.FALLOCATE) && version.client() != act.client();
+        long known = unheard ? causes.knownBy(act.client(), version) : version.time();
+        if (known > act.start && version.time() < act.end) {
+          sizes.add(file.before(version.time()).size());
+        }
+      }
+      for (Edit edit : edits.of(file)) {
+        if (edit.writes()
+            && edit.act.mount.equals(act.mount)
+            && edit.act.start < act.end
+            && edit.landed(edit.to() - 1) > act.start) {
+          sizes.add(edit.to());
         }
       }
       if (sizes.stream().anyMatch(had -> act.is(Op.FALLOCATE) ? had >= size : had == size)) {
@@ -162,7 +204,12 @@ final class DeliveryRules {
       if (write != null && write.through != null) {
         if (!causes.mayGiveUpData(write)) {
           findings.add(
-              "saved without a cause", Scheduler.FOREVER - 1, write, "as", kept.path() + ":", kept.reason());
+              "saved without a cause",
+              Scheduler.FOREVER - 1,
+              write,
+              "as",
+              kept.path() + ":",
+              kept.reason());
         }
       } else if (tag != Cells.ZERO) {
         findings.add("saved bytes damaged", Scheduler.FOREVER - 1, kept);

@@ -1,12 +1,13 @@
 package leasefs.simulator.oracle;
 
-import leasefs.simulator.record.Act;
 import java.util.ArrayList;
-import leasefs.simulator.record.FilePast;
 import java.util.List;
 import leasefs.simulator.plan.Op;
 import leasefs.simulator.plan.OpenFlags;
+import leasefs.simulator.record.Act;
+import leasefs.simulator.record.FilePast;
 import leasefs.simulator.runtime.Scheduler;
+
 /** A call that sets cells of one file, and the versions in which it reached the server. */
 final class Edit {
   final Act act;

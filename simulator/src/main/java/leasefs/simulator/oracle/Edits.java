@@ -1,17 +1,18 @@
 package leasefs.simulator.oracle;
 
-import leasefs.simulator.record.Act;
 import java.util.ArrayList;
-import leasefs.simulator.record.Cells;
-import leasefs.simulator.record.Chronicle;
-import leasefs.simulator.record.FilePast;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import org.jspecify.annotations.Nullable;
-import leasefs.simulator.plan.Op;
-import leasefs.simulator.runtime.Scheduler;
 import java.util.Set;
+import leasefs.simulator.plan.Op;
+import leasefs.simulator.record.Act;
+import leasefs.simulator.record.Cells;
+import leasefs.simulator.record.Chronicle;
+import leasefs.simulator.record.FilePast;
+import leasefs.simulator.runtime.Scheduler;
+import org.jspecify.annotations.Nullable;
+
 /** The calls that change each file's content, and when the server had each. */
 final class Edits {
   private final Chronicle chronicle;
@@ -51,7 +52,7 @@ final class Edits {
             settled = Math.min(settled, version.time());
           }
         }
-        if (!other.writes() && other.act.succeeded() && other.landings.isEmpty()) {
+        if (!other.writes() && other.act.succeeded() && other.landed(cell) == Scheduler.FOREVER) {
           settled = Math.min(settled, zeroSince(other, cell));
         }
       }
@@ -72,7 +73,9 @@ final class Edits {
         || isSaved(edit, cell);
   }
 
-  /** Whether the local disk has what a write put in a cell, or what its mount put there after it. */
+  /**
+   * Whether the local disk has what a write put in a cell, or what its mount put there after it.
+   */
   boolean isSaved(Edit edit, int cell) {
     for (Chronicle.Kept kept : chronicle.kept) {
       for (Edit other : of(edit.file)) {

@@ -1,21 +1,23 @@
 package leasefs.simulator.oracle;
 
-import leasefs.simulator.record.Act;
-import leasefs.simulator.record.Chronicle;
-import leasefs.redirector.Errno;
-import leasefs.simulator.record.FilePast;
-import java.util.stream.IntStream;
-import leasefs.simulator.plan.Knob;
+import java.util.Collections;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Locale;
+import java.util.Set;
+import java.util.concurrent.TimeUnit;
+import java.util.stream.IntStream;
+import leasefs.redirector.Errno;
+import leasefs.simulator.plan.Knob;
 import leasefs.simulator.plan.Op;
 import leasefs.simulator.plan.OpenFlags;
+import leasefs.simulator.plan.Step;
+import leasefs.simulator.record.Act;
+import leasefs.simulator.record.Chronicle;
+import leasefs.simulator.record.FilePast;
 import leasefs.simulator.record.Outage;
 import leasefs.simulator.record.ServerPast;
-import java.util.Set;
-import leasefs.simulator.plan.Step;
-import java.util.concurrent.TimeUnit;
+
 /** No error comes without a cause, every break is answered, and no sound link is given up. */
 final class ErrorRules {
   /** failures.md: the mount gives a quiet link up after "a quarter and a half of timeout=". */
@@ -81,9 +83,13 @@ final class ErrorRules {
       case EHOSTDOWN -> mayTimeOut(act);
       // failures.md: "A signal ends either wait with EINTR once it has lasted a second."
       case EINTR -> act.signalled && act.end - act.start >= TimeUnit.SECONDS.toNanos(1);
-      case ENOSPC -> causes.serverHad(Op.SERVER_DISK_FULL, act.end) || causes.serverHad(Op.FAIL_FLUSH, act.end);
-      case EACCES -> pending || mayBeDenied(act);
+      case ENOSPC ->
+          causes.serverHad(Op.SERVER_DISK_FULL, act.end)
+              || causes.serverHad(Op.FAIL_FLUSH, act.end);
+      // [MS-FSA] denies a rename over a file that is open, and that of a folder with one inside.
+      case EACCES -> pending || mayBeDenied(act) || (act.is(Op.RENAME) && mayBeInUse(act));
       case EBUSY -> pending || mayBeInUse(act);
+      case EMFILE, ENOMEM -> causes.isShortOfHandles();
       case EIO -> mayBeInDoubt(act);
       case ESTALE -> mayBeStale(act);
       // The lock rules judge a refusal.
@@ -91,8 +97,8 @@ final class ErrorRules {
       case ENOLCK -> act.is(Op.LOCK, Op.UNLOCK, Op.FLOCK) && mayBeInDoubt(act);
       // The kernel then copies by reading and writing.
       case EOPNOTSUPP -> act.is(Op.COPY);
-      // A folder that others have moved may now lie above its target.
-      case EINVAL -> Causes.renamesFolder(act) && isContested(act);
+      // A folder that somebody has just moved may now lie above its target.
+      case EINVAL -> Causes.renamesFolder(act) && (isContested(act) || mayMoveIntoItself(act));
       default -> false;
     };
   }
@@ -102,6 +108,11 @@ final class ErrorRules {
     boolean creates = act.is(Op.MKDIR) || step.opensWith(OpenFlags.CREATE);
     return (!creates && names.mayBeMissing(act, step.path()))
         || names.mayBeMissing(act, NameViews.parent(step.lastPath()));
+  }
+
+  private boolean mayMoveIntoItself(Act act) {
+    String above = NameViews.parent(act.step.lastPath());
+    return !Collections.disjoint(names.files(act, act.step.path()), names.files(act, above));
   }
 
   private boolean mayBeTaken(Act act) {
@@ -115,7 +126,8 @@ final class ErrorRules {
   private boolean mayHaveEntries(Act act) {
     for (FilePast folder : names.files(act, act.step.lastPath())) {
       for (String name : folder.entries.keySet()) {
-        if (names.bindings(act, folder, name).stream().anyMatch(one -> !one.file().equals(FilePast.MISSING))) {
+        if (names.bindings(act, folder, name).stream()
+            .anyMatch(one -> !one.file().equals(FilePast.MISSING))) {
           return true;
         }
       }
@@ -132,8 +144,9 @@ final class ErrorRules {
   }
 
   /**
-   * semantics.md: "A read of an exclusive range fails with EACCES, and so does a write to any locked
-   * range"; chmod keeps "whether a file is writable". failures.md: a refused write is reported late.
+   * semantics.md: "A read of an exclusive range fails with EACCES, and so does a write to any
+   * locked range"; chmod keeps "whether a file is writable". failures.md: a refused write is
+   * reported late.
    */
   private boolean mayBeDenied(Act act) {
     long from = act.is(Op.READ) ? act.start : 0;
@@ -159,9 +172,11 @@ final class ErrorRules {
 
   private boolean mayBeInDoubt(Act act) {
     // failures.md: "if another client has hidden that, EIO", and so "If the server dies within an
-    // exclusive create or a mkdir".
+    // exclusive create or a mkdir". A truncate, hole or copy fails "unless another client may have
+    // changed the file", and one that arrived without its time looks just like that.
+    boolean resizes = Edit.isTruncation(act) || act.is(Op.FALLOCATE, Op.PUNCH, Op.COPY);
     if (chronicle.hadOutage(act.client(), act.start, act.end)
-        && (isContested(act) || causes.serverCrashed(act.end))) {
+        && (resizes || isContested(act) || causes.serverCrashed(act.end))) {
       return true;
     }
     return concerned(act).stream().anyMatch(file -> causes.mayConflict(file, act.mount, act.end));
@@ -169,15 +184,20 @@ final class ErrorRules {
 
   /**
    * semantics.md: of "An open file that another client renames or removes", "Calls that need its
-   * name, such as fchmod, can fail with ESTALE"; so can one that has to open it again. Other calls
-   * by path get the kernel's second try, which an open must never lose.
+   * name, such as fchmod, can fail with ESTALE"; so can one that has to open it again, and cannot
+   * prove that it is the same. And of "A name that another client replaces many times a second",
+   * "Calls other than open, stat and access" can.
    */
   private boolean mayBeStale(Act act) {
     if (act.step.paths().isEmpty()) {
-      return concerned(act).stream().anyMatch(file -> causes.othersMoved(file, act.client(), act.end))
-          && (act.is(Op.FTOUCH) || causes.mayLoseHandle(act.client(), act.mount.start, act.end));
+      boolean needsName = act.is(Op.FTOUCH, Op.FLOCK, Op.FTRUNCATE, Op.FALLOCATE);
+      return concerned(act).stream()
+          .anyMatch(
+              file ->
+                  (needsName && causes.othersMoved(file, act.client(), act.end))
+                      || causes.mayConflict(file, act.mount, act.end));
     }
-    return !act.is(Op.OPEN) && isContested(act);
+    return !act.is(Op.OPEN, Op.STAT) && isContested(act);
   }
 
   private boolean isContested(Act act) {

@@ -1,9 +1,10 @@
 package leasefs.simulator.oracle;
 
 import java.util.stream.Collectors;
-import org.jspecify.annotations.Nullable;
 import java.util.stream.Stream;
 import leasefs.simulator.Violation;
+import org.jspecify.annotations.Nullable;
+
 /** Keeps the earliest of the violations that the rules report. */
 final class Findings {
   private @Nullable Violation earliest;

@@ -1,22 +1,24 @@
 package leasefs.simulator.oracle;
 
-import leasefs.simulator.record.Act;
+import static java.util.Objects.requireNonNull;
+
 import java.util.ArrayList;
-import leasefs.simulator.record.Cells;
-import leasefs.simulator.record.Chronicle;
 import java.util.Comparator;
-import leasefs.simulator.record.Content;
-import leasefs.simulator.record.FilePast;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import org.jspecify.annotations.Nullable;
-import leasefs.simulator.plan.Op;
 import java.util.function.Predicate;
+import java.util.stream.Stream;
+import leasefs.simulator.plan.Op;
 import leasefs.simulator.plan.Step;
-import static java.util.Objects.requireNonNull;
+import leasefs.simulator.record.Act;
+import leasefs.simulator.record.Cells;
+import leasefs.simulator.record.Chronicle;
+import leasefs.simulator.record.Content;
+import leasefs.simulator.record.FilePast;
 import leasefs.simulator.record.FilePast.Cause;
 import leasefs.simulator.record.FilePast.Version;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Finds the call behind each change of a file on the server. No change lands in a file that its
@@ -62,24 +64,33 @@ final class LandingRules {
     int size = version.from();
     List<Edit> askers = askers(file, version, edit -> edit.truncates() && edit.from == size);
     int before = file.before(version.time()).size();
-    if (size >= before && mayExtend(file, version)) {
+    if (size >= before && fallocates(file, version).findAny().isPresent()) {
       askers.forEach(edit -> edit.landings.add(version));
     } else if (!askers.isEmpty()) {
       landOnce(askers, version);
-    } else if (size != before) {
-      String kind = size < before ? "file cut unasked" : "file grown unasked";
+    } else if (size > before || (size < before && !crossesGrowth(file, version))) {
+      String kind = size > before ? "file grown unasked" : "file cut unasked";
       findings.add(kind, version.time(), file, "from", before, "to", size, "by", version.client());
     }
   }
 
-  private boolean mayExtend(FilePast file, Version version) {
+  private Stream<Act> fallocates(FilePast file, Version version) {
     return chronicle.acts.stream()
+        .filter(act -> act.is(Op.FALLOCATE) && act.isOn(file) && isUnderWay(act, version))
+        .filter(act -> act.step.get("size") == version.from());
+  }
+
+  /**
+   * Whether the file was still shorter at some moment of the fallocate that cuts it. semantics.md
+   * leaves that window: SMB cannot extend on a condition, so asking and setting are two requests.
+   */
+  private boolean crossesGrowth(FilePast file, Version cut) {
+    return fallocates(file, cut)
         .anyMatch(
             act ->
-                act.is(Op.FALLOCATE)
-                    && act.isOn(file)
-                    && isUnderWay(act, version)
-                    && act.step.get("size") == version.from());
+                file.versions.stream()
+                    .filter(other -> other.time() > act.start && other.time() < cut.time())
+                    .anyMatch(other -> file.before(other.time()).size() < cut.from()));
   }
 
   private void checkWrite(FilePast file, Version version) {
@@ -90,7 +101,10 @@ final class LandingRules {
     for (int cell = version.from(); cell < version.to(); cell++) {
       int tag = version.after().at(cell);
       Edit edit = edits.ofTag(file, tag);
-      if (edit != null && edit.from < 0 && edit.act.client() == version.client() && others.isEmpty()) {
+      if (edit != null
+          && edit.from < 0
+          && edit.act.client() == version.client()
+          && others.isEmpty()) {
         edit.from = cell - (tag - edit.act.firstTag);
       }
       if (edit != null && edit.act.client() == version.client() && edit.tag(cell) == tag) {
@@ -113,7 +127,13 @@ final class LandingRules {
   private static void land(Edit edit, Version version, int cell) {
     edit.landings.add(
         new Version(
-            version.time(), version.client(), version.cause(), cell, cell + 1, version.after(), true));
+            version.time(),
+            version.client(),
+            version.cause(),
+            cell,
+            cell + 1,
+            version.after(),
+            true));
   }
 
   /** Zeros over zeros change nothing, and a hole may be made by writing zeros. */
@@ -169,7 +189,8 @@ final class LandingRules {
         if (before.at(cell) != version.after().at(cell)
             && last != null
             && last.time() > edit.landed(cell)
-            && isOthersWork(last, version)) {
+            && isOthersWork(last, version)
+            && !followsCheck(edit, last, version)) {
           findings.add("repeated over another's work", version.time(), edit, "in cell", cell);
         }
       }
@@ -188,6 +209,7 @@ final class LandingRules {
       // failures.md: after an outage unsent data is "sent again, unless there is a conflict".
       boolean again = edit.landed(cell) < last.time();
       if ((again || (edit.act.succeeded() && edit.act.end < last.time()))
+          && !followsCheck(edit, last, version)
           && !isMissedConflict(edit, last, version)) {
         findings.add("write undoes another's", version.time(), edit, "in cell", cell, before);
       }
@@ -207,10 +229,28 @@ final class LandingRules {
     }
   }
 
+  /**
+   * Whether another's change came while a call was under way, and after its client had opened the
+   * file again and looked for conflicts. No request both checks and changes, and the call then
+   * simply takes effect second, as if it had been slow.
+   */
+  private boolean followsCheck(Edit edit, Version change, Version ours) {
+    return edit.act.lastEffect() > ours.time()
+        && (!chronicle.hadOutage(ours.client(), edit.act.start, ours.time())
+            || edit.file.uses.stream()
+                .anyMatch(
+                    use ->
+                        use.client == ours.client()
+                            && use.opened > edit.act.start
+                            && use.opened < change.time()
+                            && use.closed > ours.time()));
+  }
+
   private static boolean isClosed(Edit edit) {
     return !edit.writes()
         || requireNonNull(edit.act.through).acts.stream()
-            .anyMatch(act -> act.is(Op.CLOSE, Op.FSYNC) && act.start > edit.act.end && act.succeeded());
+            .anyMatch(
+                act -> act.is(Op.CLOSE, Op.FSYNC) && act.start > edit.act.end && act.succeeded());
   }
 
   /**
@@ -235,7 +275,11 @@ final class LandingRules {
   private boolean isMissedConflict(Edit edit, Version change, Version ours) {
     return change.after().size() == edit.file.before(change.time()).size()
         && chronicle.outages.stream()
-            .anyMatch(outage -> outage.client == ours.client() && outage.start < ours.time() && change.time() < outage.noticed)
+            .anyMatch(
+                outage ->
+                    outage.client == ours.client()
+                        && outage.start < ours.time()
+                        && change.time() < outage.noticed)
         && edit.file.versions.stream()
             .anyMatch(
                 earlier ->
@@ -243,7 +287,8 @@ final class LandingRules {
                         && earlier.cause() == Cause.WRITTEN
                         && earlier.time() > edit.act.start
                         && earlier.time() < change.time()
-                        && earlier.after().at(earlier.from()) == edit.file.before(ours.time()).at(earlier.from()));
+                        && earlier.after().at(earlier.from())
+                            == edit.file.before(ours.time()).at(earlier.from()));
   }
 
   /** A time that a touch chose appears only on a file that the touch meant. */
@@ -259,7 +304,10 @@ final class LandingRules {
   }
 
   private List<Edit> askers(FilePast file, Version version, Predicate<Edit> fits) {
-    return edits.of(file).stream().filter(edit -> isUnderWay(edit.act, version)).filter(fits).toList();
+    return edits.of(file).stream()
+        .filter(edit -> isUnderWay(edit.act, version))
+        .filter(fits)
+        .toList();
   }
 
   private static boolean isUnderWay(Act act, Version version) {

@@ -1,17 +1,18 @@
 package leasefs.simulator.oracle;
 
-import leasefs.simulator.record.Act;
 import java.util.ArrayList;
-import leasefs.simulator.record.Chronicle;
-import leasefs.redirector.Errno;
-import leasefs.simulator.record.FilePast;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import leasefs.redirector.Errno;
 import leasefs.simulator.plan.Op;
+import leasefs.simulator.record.Act;
+import leasefs.simulator.record.Chronicle;
+import leasefs.simulator.record.FilePast;
 import leasefs.simulator.record.OpenLife;
 import leasefs.simulator.runtime.Scheduler;
 import leasefs.simulator.runtime.Timeline;
+
 /** Works out from the calls who held which cell's lock, and when. Each descriptor is one owner. */
 final class LockHolds {
   /** The cell that stands for the byte of {@code flock}. */
@@ -79,7 +80,8 @@ final class LockHolds {
           && write.end < earlier.releasing
           && earlier.releasing < grant.end
           && (earlier.released < grant.start
-              || holds.stream().anyMatch(hold -> hold.asked.equals(grant) && hold.conflictsWith(earlier)))) {
+              || holds.stream()
+                  .anyMatch(hold -> hold.asked.equals(grant) && hold.conflictsWith(earlier)))) {
         return true;
       }
     }

@@ -1,12 +1,12 @@
 package leasefs.simulator.oracle;
 
+import java.util.List;
+import leasefs.redirector.Errno;
+import leasefs.simulator.oracle.LockHolds.Hold;
+import leasefs.simulator.plan.Op;
 import leasefs.simulator.record.Act;
 import leasefs.simulator.record.Chronicle;
-import leasefs.redirector.Errno;
 import leasefs.simulator.record.FilePast;
-import java.util.List;
-import leasefs.simulator.plan.Op;
-import leasefs.simulator.oracle.LockHolds.Hold;
 
 /** Locks exclude, a lost lock stops its holder's writes, and a refusal has a holder. */
 final class LockRules {

@@ -1,28 +1,28 @@
 package leasefs.simulator.oracle;
 
-import leasefs.simulator.record.Act;
-import leasefs.simulator.record.Chronicle;
 import java.util.Collections;
-import leasefs.redirector.Errno;
-import leasefs.simulator.record.FilePast;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import leasefs.simulator.record.NameChange;
-import org.jspecify.annotations.Nullable;
 import java.util.Objects;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.function.Predicate;
+import leasefs.redirector.Errno;
 import leasefs.simulator.plan.Op;
 import leasefs.simulator.plan.OpenFlags;
-import java.util.function.Predicate;
-import leasefs.simulator.runtime.Scheduler;
-import java.util.Set;
 import leasefs.simulator.plan.Step;
-import java.util.TreeSet;
+import leasefs.simulator.record.Act;
+import leasefs.simulator.record.Chronicle;
+import leasefs.simulator.record.FilePast;
+import leasefs.simulator.record.NameChange;
 import leasefs.simulator.record.NameChange.Binding;
 import leasefs.simulator.record.NameChange.Kind;
 import leasefs.simulator.record.NameChange.Spot;
+import leasefs.simulator.runtime.Scheduler;
+import org.jspecify.annotations.Nullable;
 
 /** Each change of a name was asked for, once, and each call's answer about names was true. */
 final class NameRules {
@@ -55,13 +55,17 @@ final class NameRules {
       }
     }
     chronicle.acts.forEach(this::checkOutcome);
+    chronicle.lostFolders.forEach(this::checkLostFolder);
     chronicle.server.files().forEach(this::checkLeftovers);
   }
 
   private void checkChange(NameChange change) {
     Spot from = change.from();
     Spot to = change.to();
-    if (from != null && from.isHidden()) {
+    NameChange move = lastMove(change);
+    if (move != null && move.client() != change.client() && isOvertaken(change, move)) {
+      findings.add("follows a file to its new name", change.time(), change, "after", move);
+    } else if (from != null && from.isHidden()) {
       checkHidden(change, from);
     } else if (to != null && to.name().startsWith(SET_ASIDE)) {
       setAside.put(to, change);
@@ -71,6 +75,28 @@ final class NameRules {
     } else if (from != null || to == null || !to.isHidden()) {
       checkAsked(change);
     }
+  }
+
+  /** The rename that brought a file to the name that a change takes from it. */
+  private @Nullable NameChange lastMove(NameChange change) {
+    NameChange last = null;
+    for (NameChange other : chronicle.server.nameChanges) {
+      if (other.time() < change.time() && other.to() != null && other.to().equals(change.from())) {
+        last = other.kind() == Kind.MOVED ? other : null;
+      }
+    }
+    return last;
+  }
+
+  /** Whether a change was meant for the name that its file had until a rename. */
+  private boolean isOvertaken(NameChange change, NameChange move) {
+    return askers(change, act -> mentions(act, change.from())).isEmpty()
+        && !askers(change, act -> mentions(act, move.from())).isEmpty();
+  }
+
+  private boolean mentions(Act act, @Nullable Spot spot) {
+    return act.is(Op.UNLINK, Op.RMDIR, Op.RENAME)
+        && act.step.paths().stream().anyMatch(path -> names.mayMean(act, path, spot));
   }
 
   private void checkAsked(NameChange change) {
@@ -128,7 +154,8 @@ final class NameRules {
           && names.mayMean(act, step.lastPath(), change.to())
           && names.files(act, step.path()).contains(change.file());
     } else if (change.to() == null || change.to().isHidden()) {
-      return act.is(folder ? Op.RMDIR : Op.UNLINK) && names.mayMean(act, step.path(), change.from());
+      return act.is(folder ? Op.RMDIR : Op.UNLINK)
+          && names.mayMean(act, step.path(), change.from());
     }
     return act.is(Op.RENAME)
         && names.mayMean(act, step.path(), change.from())
@@ -166,12 +193,40 @@ final class NameRules {
   private boolean needsNoChange(Act act) {
     Step step = act.step;
     if (step.get("replace") != 0
-        && !Collections.disjoint(names.files(act, step.path()), names.files(act, step.lastPath()))) {
+        && !Collections.disjoint(
+            names.files(act, step.path()), names.files(act, step.lastPath()))) {
       return true;
     }
     return (act.is(Op.UNLINK, Op.RMDIR, Op.LINK) || step.get("replace") != 0)
         && chronicle.hadOutage(act.client(), act.start, act.end)
-        && names.isContested(act, step.lastPath());
+        && (names.isContested(act, step.lastPath()) || names.mayBeDeletePending(act, step.path()));
+  }
+
+  /** kernel.md: "a folder's name is dropped only once a lookup shows that it changed". */
+  private void checkLostFolder(Chronicle.LostFolder lost) {
+    boolean changed =
+        chronicle.server.nameChanges.stream()
+            .anyMatch(
+                change ->
+                    change.file().folder
+                        && change.from() != null
+                        && change.time() < lost.time()
+                        && (change.client() != lost.client() || isUnderWay(change, lost.time())));
+    boolean unmounting =
+        chronicle.acts.stream().anyMatch(act -> act.is(Op.UNMOUNT) && act.start < lost.time());
+    if (!changed
+        && !unmounting
+        && !causes.anyOutageBefore(lost.time())
+        && !causes.isShortOfHandles()) {
+      findings.add("folder lost", lost.time(), "client", lost.client(), "lost", lost.name());
+    }
+  }
+
+  /** Whether the call behind a change had not returned by a moment, or did not succeed. */
+  private boolean isUnderWay(NameChange change, long time) {
+    return !askers(
+            change, act -> act.is(Op.RMDIR, Op.RENAME) && (act.end > time || !act.succeeded()))
+        .isEmpty();
   }
 
   private void checkListing(Act act) {

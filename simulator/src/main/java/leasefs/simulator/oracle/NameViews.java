@@ -1,25 +1,27 @@
 package leasefs.simulator.oracle;
 
-import leasefs.simulator.record.Act;
 import java.util.ArrayList;
-import leasefs.simulator.record.Chronicle;
-import leasefs.simulator.record.FilePast;
 import java.util.HashMap;
-import leasefs.simulator.plan.Knob;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
-import org.jspecify.annotations.Nullable;
+import java.util.Set;
+import leasefs.model.ServerSwitch;
+import leasefs.simulator.plan.Knob;
 import leasefs.simulator.plan.Op;
 import leasefs.simulator.plan.OpenFlags;
-import leasefs.simulator.runtime.Scheduler;
-import leasefs.model.ServerSwitch;
-import java.util.Set;
 import leasefs.simulator.plan.Step;
+import leasefs.simulator.record.Act;
+import leasefs.simulator.record.Chronicle;
+import leasefs.simulator.record.FilePast;
 import leasefs.simulator.record.NameChange.Binding;
 import leasefs.simulator.record.NameChange.Spot;
+import leasefs.simulator.runtime.Scheduler;
+import org.jspecify.annotations.Nullable;
 
-/** Says what a call may find under a name: all that it stood for and was not yet known to have lost. */
+/**
+ * Says what a call may find under a name: all that it stood for and was not yet known to have lost.
+ */
 final class NameViews {
   private record Question(int client, Binding binding) {}
 

@@ -1,8 +1,9 @@
 package leasefs.simulator.oracle;
 
+import leasefs.simulator.Violation;
 import leasefs.simulator.record.Chronicle;
 import org.jspecify.annotations.Nullable;
-import leasefs.simulator.Violation;
+
 /** Judges a history that has ended. */
 public final class Oracle {
   private Oracle() {}
@@ -13,7 +14,7 @@ public final class Oracle {
     Deadlines deadlines = new Deadlines(chronicle);
     NameViews names = new NameViews(chronicle, deadlines);
     LockHolds locks = new LockHolds(chronicle, deadlines);
-    Causes causes = new Causes(chronicle, deadlines, locks);
+    Causes causes = new Causes(chronicle, deadlines, names, locks);
     Edits edits = new Edits(chronicle, names, causes);
     new LandingRules(chronicle, edits, names, findings).check();
     new NameRules(chronicle, names, causes, findings).check();

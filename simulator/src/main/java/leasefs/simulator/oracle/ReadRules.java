@@ -1,22 +1,23 @@
 package leasefs.simulator.oracle;
 
+import static java.util.Objects.requireNonNull;
+
+import java.util.List;
+import java.util.function.Predicate;
+import leasefs.simulator.plan.Knob;
+import leasefs.simulator.plan.Op;
+import leasefs.simulator.plan.Step;
 import leasefs.simulator.record.Act;
 import leasefs.simulator.record.Cells;
 import leasefs.simulator.record.Chronicle;
 import leasefs.simulator.record.Content;
 import leasefs.simulator.record.FilePast;
-import leasefs.simulator.plan.Knob;
-import java.util.List;
-import org.jspecify.annotations.Nullable;
-import leasefs.simulator.plan.Op;
-import leasefs.simulator.record.OpenLife;
-import java.util.function.Predicate;
-import leasefs.simulator.runtime.Scheduler;
-import leasefs.simulator.record.Span;
-import leasefs.simulator.plan.Step;
-import leasefs.simulator.runtime.Timeline;
-import static java.util.Objects.requireNonNull;
 import leasefs.simulator.record.FilePast.Version;
+import leasefs.simulator.record.OpenLife;
+import leasefs.simulator.record.Span;
+import leasefs.simulator.runtime.Scheduler;
+import leasefs.simulator.runtime.Timeline;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Every cell that is read, and every size that is shown, is one that the promises allow: what the
@@ -58,7 +59,8 @@ final class ReadRules {
             names.targets(act).stream().filter(file -> file.fileId == act.inodeSeen).toList();
         if (!files.isEmpty()
             && files.stream()
-                .noneMatch(file -> file.folder || mayHaveSize(new Look(act, file, null), act.sizeSeen))) {
+                .noneMatch(
+                    file -> file.folder || mayHaveSize(new Look(act, file, null), act.sizeSeen))) {
           findings.add("stale size", act.end, act, "gave", act.outcome());
         }
       }
@@ -143,7 +145,8 @@ final class ReadRules {
     if (!edit.certain || !act.succeeded() || act.end > look.act.start) {
       return false;
     } else if (act.mount.equals(look.act.mount)) {
-      // semantics.md: "a call on this mount has returned: every program on this mount sees its effect".
+      // semantics.md: "a call on this mount has returned: every program on this mount sees its
+      // effect".
       return true;
     } else if (look.through == null || chronicle.hadOutage(act.client(), act.start, look.act.end)) {
       return false;
@@ -197,9 +200,14 @@ final class ReadRules {
 
   /** A later write or touch sets the time anew, and so hides that it had moved. */
   private boolean isLastToSetTime(Look look, long time) {
-    return look.file.stampings.stream().noneMatch(other -> other.time() > time && other.time() < look.act.end)
+    return look.file.stampings.stream()
+            .noneMatch(other -> other.time() > time && other.time() < look.act.end)
         && edits.of(look.file).stream()
-            .noneMatch(edit -> edit.act.mount.equals(look.act.mount) && edit.act.start < look.act.end && edit.landings.isEmpty());
+            .noneMatch(
+                edit ->
+                    edit.act.mount.equals(look.act.mount)
+                        && edit.act.start < look.act.end
+                        && edit.landings.isEmpty());
   }
 
   /** Whether the reader's own mount may hold this in a cell, ahead of the server. */
@@ -209,12 +217,15 @@ final class ReadRules {
       Act act = edit.act;
       boolean puts =
           edit.writes()
-              ? (edit.from < 0 ? act.equals(chronicle.writerOf(tag)) : edit.covers(cell) && edit.tag(cell) == tag)
+              ? (edit.from < 0
+                  ? act.equals(chronicle.writerOf(tag))
+                  : edit.covers(cell) && edit.tag(cell) == tag)
               : edit.covers(cell) && tag == Cells.ZERO && !act.is(Op.COPY);
       if (puts
           && act.mount.equals(read.mount)
           && act.start < read.end
-          && (act.end > read.start || (mayBeUnsent(edit, cell, look) && !isReplaced(edit, cell, read)))) {
+          && (act.end > read.start
+              || (mayBeUnsent(edit, cell, look) && !isReplaced(edit, cell, read)))) {
         return true;
       }
     }
@@ -223,7 +234,9 @@ final class ReadRules {
 
   private boolean mayBeUnsent(Edit edit, int cell, Look look) {
     if (!edit.writes()) {
-      return edit.act.is(Op.PUNCH) && edit.landed(cell) > look.act.start && !edit.landings.isEmpty();
+      return edit.act.is(Op.PUNCH)
+          && edit.landed(cell) > look.act.start
+          && !edit.landings.isEmpty();
     }
     // A write whose reply was lost stays unsent, and is shown, until its file has been checked.
     long landed = edit.landed(cell);
@@ -264,7 +277,10 @@ final class ReadRules {
   /** The least and the greatest size that a call may find. */
   private Span sizes(Look look) {
     Act asking = look.act;
-    long floor = lastKnown(look, version -> version.cause() == FilePast.Cause.RESIZED || grows(look.file, version));
+    long floor =
+        lastKnown(
+            look,
+            version -> version.cause() == FilePast.Cause.RESIZED || grows(look.file, version));
     for (Edit edit : edits.of(look.file)) {
       if (edit.truncates() && mustBeKnown(look, edit) && !edit.landings.isEmpty()) {
         floor = Math.max(floor, edit.landings.get(0).time());

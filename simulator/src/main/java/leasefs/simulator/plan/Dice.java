@@ -4,6 +4,7 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.SplittableRandom;
+
 /** Random choices, in the words of a plan's maker. */
 final class Dice {
   private final SplittableRandom random;

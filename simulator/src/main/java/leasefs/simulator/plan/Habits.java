@@ -2,6 +2,7 @@ package leasefs.simulator.plan;
 
 import java.util.ArrayList;
 import java.util.List;
+
 /**
  * What one program tends to do.
  *

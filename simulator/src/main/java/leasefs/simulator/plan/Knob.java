@@ -52,7 +52,9 @@ public enum Knob {
   PAYLOAD_KB(8192),
   TIME_STEP_US(4000),
   /** The longest pause of the server between the parts of a compound. */
-  PART_US(0);
+  PART_US(0),
+  /** The longest that a write waits at the server, while later requests overtake it. */
+  WRITE_US(0);
 
   final long plain;
 

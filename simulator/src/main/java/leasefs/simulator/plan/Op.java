@@ -1,6 +1,7 @@
 package leasefs.simulator.plan;
 
 import java.util.List;
+
 /** What a step does. Offsets, counts and sizes are in cells. */
 public enum Op {
   /** The flags are those of {@link OpenFlags}. */
@@ -38,6 +39,11 @@ public enum Op {
 
   /** For the program on the server: writes by name, at the end if {@code at} is negative. */
   PUT(1, "at count"),
+
+  /**
+   * For the server's program: a client without a lease holds a file open, perhaps denying writes.
+   */
+  HOLD(1, "ms write shares"),
 
   SLEEP(0, "us"),
   /** The program's next call has a signal pending. */

@@ -6,10 +6,11 @@ import java.util.EnumSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import leasefs.model.ServerSwitch;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
+import leasefs.model.ServerSwitch;
+
 /**
  * All that decides a history. Each program runs its own steps in order.
  *
@@ -53,6 +54,11 @@ public record Plan(Map<Knob, Long> knobs, Set<ServerSwitch> switches, List<Step>
     return Math.toIntExact(get(knob));
   }
 
+  /** The constant whose ordinal a knob holds. */
+  public <T> T choice(Knob knob, T[] constants) {
+    return constants[number(knob)];
+  }
+
   public boolean isOn(Knob knob) {
     return get(knob) != 0;
   }
@@ -60,7 +66,8 @@ public record Plan(Map<Knob, Long> knobs, Set<ServerSwitch> switches, List<Step>
   /** The time that a knob holds, in the unit that its name ends with. */
   public long nanos(Knob knob) {
     String name = knob.name();
-    return get(knob) * (name.endsWith("_US") ? 1000 : name.endsWith("_MS") ? 1_000_000 : 1_000_000_000);
+    return get(knob)
+        * (name.endsWith("_US") ? 1000 : name.endsWith("_MS") ? 1_000_000 : 1_000_000_000);
   }
 
   public boolean isLazy(int client) {

@@ -1,15 +1,16 @@
 package leasefs.simulator.plan;
 
 import java.util.ArrayList;
-import leasefs.redirector.Dialect;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
+import java.util.TreeSet;
 import leasefs.model.ServerProfile;
 import leasefs.model.ServerSwitch;
-import java.util.Set;
+import leasefs.redirector.Dialect;
 import leasefs.redirector.ShareOptions;
-import java.util.TreeSet;
+
 /**
  * Turns a seed into a plan. Each seed first draws its own mix of settings, names, calls and faults,
  * and leaves most of them out, because a rare race needs many of the same few things in a row.
@@ -64,16 +65,19 @@ public final class PlanMaker {
   }
 
   private void setTiming() {
-    set(Knob.SWITCH_EVERY, dice.among(2, 8, 30, 200));
+    set(Knob.SWITCH_EVERY, dice.among(4, 20, 60, 300));
     set(Knob.BY_PRIORITY, dice.below(2));
-    set(Knob.STALL_EVERY, dice.among(0, 30, 200, 200, 1500));
-    set(Knob.LONGEST_STALL_US, dice.among(1000, 20_000, 20_000, 300_000, 2_500_000));
+    int stallEvery = dice.among(0, 50, 200, 200, 1500);
+    set(Knob.STALL_EVERY, stallEvery);
+    int longest = stallEvery == 50 ? 50_000 : 2_500_000;
+    set(Knob.LONGEST_STALL_US, dice.among(1000, 20_000, 20_000, longest / 8, longest));
     sometimes(3, Knob.SLOW_THREADS, dice.below(Plan.SLOW_THREADS.size()));
-    int latency = dice.among(50, 200, 1000, 10_000);
+    long latency = dice.among(50, 200, 1000, 10_000);
     set(Knob.UP_US, latency * dice.among(1, 1, 4));
     set(Knob.DOWN_US, latency * dice.among(1, 1, 4));
     set(Knob.JITTER_US, latency * dice.among(0, 1, 8));
     sometimes(2, Knob.PART_US, latency * dice.among(1, 4));
+    sometimes(4, Knob.WRITE_US, latency * dice.among(1, 4));
     sometimes(2, Knob.RELEASE_US, dice.upTo(50_000));
     sometimes(8, Knob.SEND_BUFFER, dice.among(4096, 65_536));
     sometimes(8, Knob.FRAGMENTS, 1);
@@ -82,7 +86,8 @@ public final class PlanMaker {
 
   private void setOptions(int clients) {
     set(Knob.CELL, dice.among(16, 16, 16, 16, 512, 512, 4096, 16_384));
-    set(Knob.FILES, dice.below(1 << INITIAL.size()) | dice.below(1 << INITIAL.size()));
+    int files = dice.below(1 << INITIAL.size());
+    set(Knob.FILES, files | dice.below(1 << INITIAL.size()));
     sometimes(3, Knob.LAZY, dice.oneIn(2) ? (1 << clients) - 1 : dice.below(1 << clients));
     int oplocks = ShareOptions.Oplock.values().length;
     sometimes(5, Knob.FIRST_OPLOCK, dice.oneIn(2) ? 1 : dice.below(oplocks));
@@ -97,6 +102,7 @@ public final class PlanMaker {
     sometimes(8, Knob.DIALECT, dice.below(Dialect.values().length));
     sometimes(12, Knob.VETO, 1);
     sometimes(4, Knob.PAGE_CACHE, 0);
+    sometimes(25, Knob.MAX_HANDLES, dice.among(4, 6, 8));
     sometimes(8, Knob.CREDITS, dice.among(16, 64));
     sometimes(6, Knob.PAYLOAD_KB, 64);
     sometimes(4, Knob.TIME_STEP_US, 1);
@@ -115,6 +121,9 @@ public final class PlanMaker {
       if (dice.oneIn(which == ServerSwitch.DURABLE_HANDLES ? 3 : 8) && !switches.remove(which)) {
         switches.add(which);
       }
+    }
+    if (base.equals(ServerProfile.SAMBA) && dice.oneIn(2)) {
+      switches.add(ServerSwitch.MISSES_RENAMED_NAME);
     }
     return switches;
   }
@@ -142,6 +151,8 @@ public final class PlanMaker {
     }
     if (!oneWriter && dice.oneIn(7)) {
       programs.add(new ProgramMaker(dice, Step.SERVER, 0, shared));
+    } else if (dice.oneIn(6)) {
+      programs.add(new ProgramMaker(dice, Step.SERVER, 0, shared.readingOnly()));
     }
     for (int calls = 0; calls < CALLS; ) {
       ProgramMaker program = dice.among(programs);

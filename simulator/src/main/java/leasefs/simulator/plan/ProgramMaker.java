@@ -1,12 +1,13 @@
 package leasefs.simulator.plan;
 
-import java.util.ArrayList;
-import java.util.List;
 import static leasefs.simulator.plan.OpenFlags.CREATE;
 import static leasefs.simulator.plan.OpenFlags.DIRECT;
 import static leasefs.simulator.plan.OpenFlags.EXCLUSIVE;
 import static leasefs.simulator.plan.OpenFlags.TRUNCATE;
 import static leasefs.simulator.plan.OpenFlags.WRITE;
+
+import java.util.ArrayList;
+import java.util.List;
 
 /** Writes the steps of one program. */
 final class ProgramMaker {
@@ -67,6 +68,15 @@ final class ProgramMaker {
   }
 
   private void addOnServer() {
+    if (!habits.writes()) {
+      named(
+          Op.HOLD,
+          file(),
+          dice.upTo(dice.among(100, 15_000)),
+          dice.among(0, 0, 1),
+          dice.among(0, 0, 1));
+      return;
+    }
     switch (dice.below(6)) {
       case 0 -> named(Op.UNLINK, file());
       case 1 -> named(Op.TRUNCATE, file(), dice.below(CELLS));
@@ -126,7 +136,8 @@ final class ProgramMaker {
       case MKDIR -> named(Op.MKDIR, folder());
       case RMDIR -> named(Op.RMDIR, folder());
       case REMOVE_TREE -> removeTree(folder());
-      case RENAME_FOLDER -> renameFolder(folder(), dice.oneIn(2) ? PlanMaker.SPARE_FOLDER : folder());
+      case RENAME_FOLDER ->
+          renameFolder(folder(), dice.oneIn(2) ? PlanMaker.SPARE_FOLDER : folder());
     }
   }
 
@@ -168,7 +179,9 @@ final class ProgramMaker {
 
   private void writeNew(String path, int flags) {
     briefly(
-        path, WRITE | CREATE | flags | dice.among(0, DIRECT), () -> add(Op.WRITE, KEPT, 0, count()));
+        path,
+        WRITE | CREATE | flags | dice.among(0, DIRECT),
+        () -> add(Op.WRITE, KEPT, 0, count()));
   }
 
   private void briefly(String path, int flags, Runnable use) {

@@ -1,12 +1,14 @@
 package leasefs.simulator.plan;
 
+import static java.util.Objects.requireNonNull;
+
 import java.util.ArrayList;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.stream.Stream;
-import static java.util.Objects.requireNonNull;
+
 /**
  * One line of a plan, such as {@code 0.1 write fd=0 at=2 count=1}. A step on a descriptor that is
  * not open is passed over, so any subset of a plan is a plan.

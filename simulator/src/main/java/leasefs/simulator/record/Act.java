@@ -1,13 +1,14 @@
 package leasefs.simulator.record;
 
 import java.util.Arrays;
-import leasefs.redirector.Errno;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
+import leasefs.redirector.Errno;
 import leasefs.simulator.plan.Op;
-import leasefs.simulator.runtime.Scheduler;
 import leasefs.simulator.plan.Step;
+import leasefs.simulator.runtime.Scheduler;
 import leasefs.simulator.runtime.Timeline;
+import org.jspecify.annotations.Nullable;
+
 /** One call by a program, and what came of it. */
 public final class Act {
   public final Step step;

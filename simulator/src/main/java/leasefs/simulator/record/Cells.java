@@ -1,6 +1,7 @@
 package leasefs.simulator.record;
 
 import java.nio.ByteBuffer;
+
 /**
  * Makes bytes that tell who wrote them. Files consist of cells of one size, and each cell that is
  * ever written is filled with a number of its own, its tag.

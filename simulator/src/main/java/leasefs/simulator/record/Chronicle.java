@@ -2,14 +2,15 @@ package leasefs.simulator.record;
 
 import java.util.ArrayList;
 import java.util.Collections;
-import leasefs.simulator.plan.Knob;
 import java.util.LinkedHashSet;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
+import java.util.Set;
+import leasefs.model.ServerDisk;
+import leasefs.simulator.plan.Knob;
 import leasefs.simulator.plan.Op;
 import leasefs.simulator.plan.Plan;
-import leasefs.model.ServerDisk;
-import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
 /** The record of one history, which the oracle reads once it is over. */
 public final class Chronicle {
   /** A fault other than an outage, and how long it lasted. */
@@ -18,6 +19,9 @@ public final class Chronicle {
   /** Data that a client's disk holds for {@code leasefs recover}. */
   public record Kept(int client, String path, String reason, Set<Integer> tags) {}
 
+  /** A kernel was made to drop the name of a folder. */
+  public record LostFolder(long time, int client, String name) {}
+
   public final Plan plan;
   public final Cells cells;
   public final ServerPast server;
@@ -25,6 +29,7 @@ public final class Chronicle {
   public final List<OpenLife> opens = new ArrayList<>();
   public final List<Outage> outages = new ArrayList<>();
   public final List<Mishap> mishaps = new ArrayList<>();
+  public final List<LostFolder> lostFolders = new ArrayList<>();
   public final List<Kept> kept = new ArrayList<>();
 
   /** When the first files had been made. */

@@ -1,6 +1,7 @@
 package leasefs.simulator.record;
 
 import java.util.Arrays;
+
 /** The tags in a file's cells at one moment. */
 public final class Content {
   static final Content EMPTY = new Content(new int[0]);

@@ -3,8 +3,9 @@ package leasefs.simulator.record;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import leasefs.simulator.runtime.Scheduler;
 import java.util.TreeMap;
+import leasefs.simulator.runtime.Scheduler;
+
 /** All that happened to one file or folder on the server. */
 public final class FilePast {
   /** Stands for no file where a name is missing. */
@@ -35,6 +36,9 @@ public final class FilePast {
   /** Times or attributes were set, and these are the new ones. */
   public record Stamping(long time, int client, long modified, boolean readOnly) {}
 
+  /** The server could not put the file on its disk, which it says only once. */
+  public record FailedFlush(long time, int client) {}
+
   /** A handle on the server that may read or write. */
   public static final class Use {
     public final int client;
@@ -53,6 +57,7 @@ public final class FilePast {
   public final List<Version> versions = new ArrayList<>();
   public final List<Stamping> stampings = new ArrayList<>();
   public final List<Long> flushes = new ArrayList<>();
+  public final List<FailedFlush> failedFlushes = new ArrayList<>();
   public final List<Use> uses = new ArrayList<>();
 
   /** For a folder: what each name has stood for. */

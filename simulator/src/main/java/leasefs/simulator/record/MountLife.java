@@ -1,6 +1,7 @@
 package leasefs.simulator.record;
 
 import leasefs.simulator.runtime.Scheduler;
+
 /** One mount of a client, from its start to its unmount or crash. */
 public final class MountLife {
   public final int client;

@@ -1,7 +1,8 @@
 package leasefs.simulator.record;
 
-import org.jspecify.annotations.Nullable;
 import leasefs.simulator.runtime.Timeline;
+import org.jspecify.annotations.Nullable;
+
 /**
  * A change of a name on the server.
  *

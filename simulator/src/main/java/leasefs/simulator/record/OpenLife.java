@@ -4,6 +4,7 @@ import java.util.ArrayList;
 import java.util.List;
 import leasefs.simulator.plan.OpenFlags;
 import leasefs.simulator.runtime.Scheduler;
+
 /** One descriptor of a program, from its open to its release. */
 public final class OpenLife {
   public final Act open;

@@ -1,6 +1,7 @@
 package leasefs.simulator.record;
 
 import leasefs.simulator.runtime.Scheduler;
+
 /** A time in which a client and the server did not hear each other. */
 public final class Outage {
   public final int client;

@@ -1,18 +1,17 @@
 package leasefs.simulator.record;
 
+import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.nio.ByteBuffer;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.TreeMap;
 import leasefs.model.ServerDisk;
 import leasefs.model.ServerEvent;
 import leasefs.simulator.plan.Step;
-import java.util.TreeMap;
-import static java.util.Objects.requireNonNull;
 import leasefs.simulator.record.FilePast.Cause;
 import leasefs.simulator.record.NameChange.Binding;
 import leasefs.simulator.record.NameChange.Kind;
@@ -23,9 +22,17 @@ public final class ServerPast {
   /** A break that its client never answered. */
   public record Unanswered(long time, int client, FilePast file) {}
 
+  // [MS-ERREF] 2.3.1
+  private static final int DISK_FULL = 0xC000007F;
+  private static final int INSUFFICIENT_RESOURCES = 0xC000009A;
+  private static final int TOO_MANY_OPENED_FILES = 0xC000011F;
+
   public final FilePast root;
   public final List<NameChange> nameChanges = new ArrayList<>();
   public final List<Unanswered> unanswered = new ArrayList<>();
+
+  /** Whether the server ever had no handle to spare. */
+  public boolean refusedHandles;
 
   private final Cells cells;
   private final ServerDisk disk;
@@ -52,6 +59,16 @@ public final class ServerPast {
   /** Call it before each change by a program on the server. */
   public void rememberTimes() {
     disk.walk().forEach(stat -> timesBefore.put(stat.serial(), stat.modified()));
+  }
+
+  /** Takes in a request that failed. */
+  public void refused(long time, int client, ServerEvent.Served served) {
+    refusedHandles |=
+        served.status() == TOO_MANY_OPENED_FILES || served.status() == INSUFFICIENT_RESOURCES;
+    FilePast file = files.get(served.serial());
+    if (file != null && served.status() == DISK_FULL && served.command().equals("FLUSH")) {
+      file.failedFlushes.add(new FilePast.FailedFlush(time, client));
+    }
   }
 
   public void observe(long time, int client, ServerEvent event) {

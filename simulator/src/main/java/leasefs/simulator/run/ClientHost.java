@@ -29,6 +29,7 @@ import leasefs.redirector.env.Env;
 import leasefs.redirector.journal.SavedData;
 import leasefs.redirector.mount.Redirector;
 import leasefs.simulator.disk.MemoryDisk;
+import leasefs.simulator.kernel.KernelWatcher;
 import leasefs.simulator.kernel.Syscalls;
 import leasefs.simulator.network.ServerSite;
 import leasefs.simulator.plan.Knob;
@@ -44,7 +45,7 @@ import leasefs.simulator.runtime.SimulatedEnv;
 import org.jspecify.annotations.Nullable;
 
 /** One client's computer: its disk, its programs, and one mount after another. */
-final class ClientHost {
+final class ClientHost implements KernelWatcher {
   private static final String STATE = "/state";
   private static final long REMOUNT_PAUSE = TimeUnit.MILLISECONDS.toNanos(700);
 
@@ -110,6 +111,7 @@ final class ClientHost {
         () -> {
           scheduler.sleep(delay);
           release.run();
+          scheduler.point();
           releases--;
           history.progress.wakeAll();
         });
@@ -169,8 +171,7 @@ final class ClientHost {
                       scheduler.note(
                           scheduler.current(), (Supplier<String>) () -> traced(source, line)));
           Syscalls kernel =
-              new Syscalls(
-                  scheduler, machine, share, random, plan.isOn(Knob.PAGE_CACHE), this::delayed);
+              new Syscalls(scheduler, machine, share, random, plan.isOn(Knob.PAGE_CACHE), this);
           mounting = new Mounting(life, machine, share, kernel);
           startPrograms();
           history.progress.wakeAll();
@@ -199,7 +200,16 @@ final class ClientHost {
     }
   }
 
-  private void delayed(long from, long to) {
+  @Override
+  public void lostFolder(String name) {
+    if (!scheduler.isDying()) {
+      scheduler.note(scheduler.current(), "the kernel drops the folder " + name);
+      chronicle.lostFolders.add(new Chronicle.LostFolder(scheduler.now(), client, name));
+    }
+  }
+
+  @Override
+  public void delayed(long from, long to) {
     chronicle.delays(client).add(new Span(from, to));
   }
 
@@ -207,7 +217,7 @@ final class ClientHost {
     return new ConnectOptions(
         new ShareAddress("127.0.0.1", ShareAddress.DEFAULT_PORT, "share", ""),
         new Login.Guest(),
-        EnumSet.range(Dialect.SMB_2_0_2, Dialect.values()[plan.number(Knob.DIALECT)]),
+        EnumSet.range(Dialect.SMB_2_0_2, plan.choice(Knob.DIALECT, Dialect.values())),
         Protection.PLAIN,
         duration(Knob.TIMEOUT_S),
         plan.isOn(Knob.HARD));
@@ -215,8 +225,8 @@ final class ClientHost {
 
   private ShareOptions shareOptions() {
     return new ShareOptions(
-        ShareOptions.Oplock.values()[
-            plan.number(client == 0 ? Knob.FIRST_OPLOCK : Knob.OTHER_OPLOCK)],
+        plan.choice(
+            client == 0 ? Knob.FIRST_OPLOCK : Knob.OTHER_OPLOCK, ShareOptions.Oplock.values()),
         plan.isOn(Knob.VETO) ? List.of("a") : List.of(),
         plan.get(Knob.CACHE_KB) << 10,
         duration(Knob.CLOSETIMEO_MS),

@@ -1,34 +1,36 @@
 package leasefs.simulator.run;
 
-import leasefs.simulator.record.Act;
+import static java.util.Objects.requireNonNull;
+
 import java.util.ArrayDeque;
-import leasefs.redirector.Caller;
-import leasefs.simulator.record.Cells;
-import leasefs.redirector.Changes;
-import leasefs.simulator.record.Chronicle;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CompletionException;
 import java.util.Deque;
-import leasefs.redirector.Errno;
-import leasefs.redirector.FileLock;
-import leasefs.simulator.record.FilePast;
 import java.util.HashMap;
-import leasefs.simulator.kernel.KernelFile;
 import java.util.List;
 import java.util.Map;
-import org.jspecify.annotations.Nullable;
-import leasefs.simulator.plan.Op;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Supplier;
+import leasefs.redirector.Caller;
+import leasefs.redirector.Changes;
+import leasefs.redirector.Errno;
+import leasefs.redirector.FileLock;
 import leasefs.redirector.OpenFile;
+import leasefs.redirector.ShareException;
+import leasefs.simulator.kernel.KernelFile;
+import leasefs.simulator.kernel.Syscalls;
+import leasefs.simulator.plan.Op;
+import leasefs.simulator.plan.Step;
+import leasefs.simulator.record.Act;
+import leasefs.simulator.record.Cells;
+import leasefs.simulator.record.Chronicle;
+import leasefs.simulator.record.FilePast;
 import leasefs.simulator.record.OpenLife;
 import leasefs.simulator.runtime.Scheduler;
-import java.util.Set;
-import leasefs.redirector.ShareException;
 import leasefs.simulator.runtime.SimulatedEnv;
-import leasefs.simulator.plan.Step;
-import java.util.function.Supplier;
-import leasefs.simulator.kernel.Syscalls;
-import java.util.concurrent.TimeUnit;
-import static java.util.Objects.requireNonNull;
+import org.jspecify.annotations.Nullable;
+
 /** Takes one program's steps, and records each call. After a crash it goes on with the next. */
 final class ClientProgram {
   private static final int DESCRIPTORS = 3;
@@ -204,7 +206,8 @@ final class ClientProgram {
         act.sizeSeen = cells.count(shown.size());
       }
       case LIST -> act.namesSeen = kernel.list(step.path());
-      case TRUNCATE -> kernel.change(step.path(), new Changes(bytes(act, "size"), null, null, null));
+      case TRUNCATE ->
+          kernel.change(step.path(), new Changes(bytes(act, "size"), null, null, null));
       case TOUCH -> kernel.change(step.path(), new Changes(null, null, act.time, null));
       case CHMOD ->
           kernel.change(step.path(), new Changes(null, null, null, step.get("readonly") != 0));

@@ -1,32 +1,33 @@
 package leasefs.simulator.run;
 
-import leasefs.simulator.record.Act;
 import java.util.ArrayList;
-import java.util.function.BooleanSupplier;
-import leasefs.simulator.record.Chronicle;
-import java.util.stream.Collectors;
-import java.util.function.Function;
-import leasefs.simulator.plan.Knob;
 import java.util.List;
-import leasefs.simulator.runtime.Machine;
-import leasefs.model.ModelServer;
-import leasefs.simulator.plan.Op;
-import leasefs.simulator.oracle.Oracle;
-import leasefs.simulator.plan.Plan;
-import leasefs.simulator.runtime.Scheduler;
-import leasefs.model.ServerDisk;
-import leasefs.simulator.network.ServerSite;
 import java.util.SplittableRandom;
-import leasefs.simulator.plan.Step;
-import java.util.function.Supplier;
-import leasefs.simulator.runtime.Temper;
 import java.util.concurrent.TimeUnit;
+import java.util.function.BooleanSupplier;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import java.util.stream.Collectors;
+import leasefs.model.ModelServer;
+import leasefs.model.ServerDisk;
 import leasefs.simulator.Verdict;
 import leasefs.simulator.Violation;
+import leasefs.simulator.network.ServerSite;
+import leasefs.simulator.oracle.Oracle;
+import leasefs.simulator.plan.Knob;
+import leasefs.simulator.plan.Op;
+import leasefs.simulator.plan.Plan;
+import leasefs.simulator.plan.Step;
+import leasefs.simulator.record.Act;
+import leasefs.simulator.record.Chronicle;
+import leasefs.simulator.runtime.Machine;
+import leasefs.simulator.runtime.Scheduler;
+import leasefs.simulator.runtime.Temper;
 import leasefs.simulator.runtime.WaitQueue;
+
 /**
- * One run of a plan. The programs run under faults; then the faults end, each client reads all
- * that there is, syncs and unmounts, and the oracle reads the chronicle.
+ * One run of a plan. The programs run under faults; then the faults end, each client reads all that
+ * there is, syncs and unmounts, and the oracle reads the chronicle.
  */
 final class History {
   private static final long SECOND = TimeUnit.SECONDS.toNanos(1);
@@ -89,9 +90,10 @@ final class History {
     stepsOf(Step.SERVER).forEach(local::take);
     awaitPrograms();
     endFaults();
-    scheduler.sleep(random.nextBoolean() ? SECOND / 2 : SECOND + plan.nanos(Knob.DIRTIMEO_MS));
+    boolean unreported = !stepsOf(Step.SERVER).isEmpty();
+    scheduler.sleep(
+        unreported ? SECOND + plan.nanos(Knob.DIRTIMEO_MS) : random.nextLong(2 * SECOND));
     runEverywhere(this::readingAll);
-    scheduler.sleep(2 * SECOND);
     runEverywhere(client -> List.of(Step.of(client, CHECKER, Op.SYNC, List.of())));
     checkNothingIsOpen();
     runEverywhere(client -> List.of(Step.of(client, CHECKER, Op.UNMOUNT, List.of())));
@@ -116,9 +118,7 @@ final class History {
     List<Step> steps = new ArrayList<>(List.of(Step.of(client, CHECKER, Op.LIST, List.of(""))));
     for (ServerDisk.DiskStat stat : site.disk().walk()) {
       List<String> path = List.of(stat.path());
-      if (stat.path().contains(".leasefs-")) {
-        continue;
-      } else if (stat.folder()) {
+      if (stat.folder() && !stat.path().contains(".leasefs-")) {
         steps.add(Step.of(client, CHECKER, Op.LIST, path));
       } else if (isUsed(stat.path())) {
         steps.add(Step.of(client, CHECKER, Op.OPEN, path, 0, 0));
@@ -140,7 +140,9 @@ final class History {
         () ->
             site.opens().stream()
                 .filter(open -> !open.path().isEmpty())
-                .filter(open -> hosts.stream().anyMatch(h -> site.route(h.client).uses(open.connection())))
+                .filter(
+                    open ->
+                        hosts.stream().anyMatch(h -> site.route(h.client).uses(open.connection())))
                 .toList();
     poll(() -> left.get().isEmpty(), "left open", () -> left.get().toString());
   }
@@ -160,7 +162,8 @@ final class History {
     }
     List<Act> stuck = chronicle.acts.stream().filter(act -> act.end == Scheduler.FOREVER).toList();
     scheduler.fail(
-        "call never ends", stuck + hosts.stream().map(ClientHost::stacks).collect(Collectors.joining()));
+        "call never ends",
+        stuck + hosts.stream().map(ClientHost::stacks).collect(Collectors.joining()));
     scheduler.point();
   }
 

@@ -1,9 +1,10 @@
 package leasefs.simulator.run;
 
-import leasefs.simulator.plan.Plan;
-import leasefs.simulator.plan.PlanMaker;
 import leasefs.simulator.Simulation;
 import leasefs.simulator.Verdict;
+import leasefs.simulator.plan.Plan;
+import leasefs.simulator.plan.PlanMaker;
+
 /** The simulation, as it is seen from inside the rewriting class loader. */
 public final class LoadedSimulation implements Simulation {
   @Override

@@ -1,16 +1,17 @@
 package leasefs.simulator.run;
 
-import leasefs.simulator.record.Act;
-import leasefs.simulator.record.Cells;
+import java.util.List;
+import java.util.concurrent.TimeUnit;
+import leasefs.model.ServerDisk;
 import leasefs.redirector.Errno;
 import leasefs.simulator.plan.Knob;
-import java.util.List;
-import leasefs.simulator.record.MountLife;
 import leasefs.simulator.plan.Op;
 import leasefs.simulator.plan.PlanMaker;
-import leasefs.model.ServerDisk;
 import leasefs.simulator.plan.Step;
-import java.util.concurrent.TimeUnit;
+import leasefs.simulator.record.Act;
+import leasefs.simulator.record.Cells;
+import leasefs.simulator.record.MountLife;
+
 /** A program on the server, which changes the disk behind the back of SMB. */
 final class ServerProgram {
   private static final int FIRST_CELLS = 3;
@@ -55,6 +56,7 @@ final class ServerProgram {
           disk.write(step.path(), cells.bytes(act.at), history.chronicle.bytesFor(act));
         }
         case TRUNCATE -> disk.truncate(step.path(), cells.bytes(step.get("size")));
+        case HOLD -> history.site.hold(step);
         case UNLINK -> disk.delete(step.path());
         case RENAME -> disk.rename(step.path(), step.lastPath());
         default -> throw new UnsupportedOperationException("not on the server: " + step);

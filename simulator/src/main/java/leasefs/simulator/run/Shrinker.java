@@ -1,14 +1,15 @@
 package leasefs.simulator.run;
 
 import java.util.ArrayList;
-import leasefs.simulator.plan.Knob;
 import java.util.List;
-import leasefs.simulator.plan.Op;
 import java.util.Optional;
-import leasefs.simulator.plan.Plan;
 import java.util.function.Predicate;
-import leasefs.simulator.plan.Step;
 import leasefs.simulator.Violation;
+import leasefs.simulator.plan.Knob;
+import leasefs.simulator.plan.Op;
+import leasefs.simulator.plan.Plan;
+import leasefs.simulator.plan.Step;
+
 /**
  * Makes a failing plan smaller. Any change also changes the order of threads, so each smaller plan
  * gets a few seeds to break the same promise with.
@@ -35,7 +36,10 @@ final class Shrinker {
     for (; seeds <= MOST_SEEDS && runsLeft > 0; seeds *= 2) {
       for (Step step : List.copyOf(best.steps())) {
         boolean first =
-            best.steps().stream().filter(other -> sameProgram(step, other)).findFirst().equals(Optional.of(step));
+            best.steps().stream()
+                .filter(other -> sameProgram(step, other))
+                .findFirst()
+                .equals(Optional.of(step));
         if (first) {
           drop(other -> sameProgram(step, other));
         }

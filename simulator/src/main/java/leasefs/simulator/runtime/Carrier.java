@@ -1,10 +1,12 @@
 package leasefs.simulator.runtime;
 
+import static java.util.Objects.requireNonNull;
+
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
-import static java.util.Objects.requireNonNull;
+
 /** A real thread that runs one strand after another, and is kept from history to history. */
 final class Carrier {
   /** As many as the busiest history had strands at once. Only the running thread touches it. */
@@ -26,7 +28,9 @@ final class Carrier {
     return carrier;
   }
 
-  /** Lets the next job use this carrier. That is often the very next, which then needs no switch. */
+  /**
+   * Lets the next job use this carrier. That is often the very next, which then needs no switch.
+   */
   void retire() {
     IDLE.push(this);
   }

@@ -1,9 +1,11 @@
 package leasefs.simulator.runtime;
 
-import org.jspecify.annotations.Nullable;
+import static java.util.Objects.requireNonNull;
+
 import java.util.SplittableRandom;
 import java.util.concurrent.TimeUnit;
-import static java.util.Objects.requireNonNull;
+import org.jspecify.annotations.Nullable;
+
 /** What the rewritten classes call in place of the JVM's monitors, hash codes and coins. */
 public final class Hooks {
   private static @Nullable Scheduler scheduler;

@@ -1,7 +1,9 @@
 package leasefs.simulator.runtime;
 
-import org.jspecify.annotations.Nullable;
 import static java.util.Objects.requireNonNull;
+
+import org.jspecify.annotations.Nullable;
+
 /** One process from its start to its end or crash: the owner of strands. */
 public final class Machine {
   /** Hears that a strand is held back. */
@@ -51,6 +53,12 @@ public final class Machine {
 
   boolean mayStall() {
     return stalls != null;
+  }
+
+  void overslept(long from, long to) {
+    if (stalls != null) {
+      stalls.stalled(from, to);
+    }
   }
 
   void stalled(Strand strand, long from, long nanos) {

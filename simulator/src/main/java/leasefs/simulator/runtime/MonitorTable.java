@@ -1,9 +1,11 @@
 package leasefs.simulator.runtime;
 
+import static java.util.Objects.requireNonNull;
+
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
-import static java.util.Objects.requireNonNull;
+
 /** Java's monitors for strands. Entering and leaving one are scheduling points. */
 final class MonitorTable {
   private static final class Monitor {

@@ -1,22 +1,24 @@
 package leasefs.simulator.runtime;
 
+import static java.util.Objects.requireNonNull;
+
 import java.util.ArrayList;
-import java.util.concurrent.CountDownLatch;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
-import java.util.function.Predicate;
 import java.util.PriorityQueue;
 import java.util.SplittableRandom;
+import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Predicate;
 import leasefs.simulator.Violation;
-import static java.util.Objects.requireNonNull;
+import org.jspecify.annotations.Nullable;
+
 /**
  * Runs the strands of one history, one at a time, and keeps its clock.
  *
- * <p>There is no scheduler thread. The strand that stops picks the next and hands over directly, and
- * runs on the way the events that are due: the network's, the server's and the timeouts. An event
- * must not block or call a client. Time passes by a step at each scheduling point and each reading
- * of the clock, and jumps to the next event when no strand can run.
+ * <p>There is no scheduler thread. The strand that stops picks the next and hands over directly,
+ * and runs on the way the events that are due: the network's, the server's and the timeouts. An
+ * event must not block or call a client. Time passes by a step at each scheduling point and each
+ * reading of the clock, and jumps to the next event when no strand can run.
  */
 public final class Scheduler {
   public static final long FOREVER = Long.MAX_VALUE;
@@ -27,6 +29,15 @@ public final class Scheduler {
   private static final long POINT = 500;
   private static final long SHORTEST_STALL = 20_000;
   private static final int SLOW_ONE_IN = 6;
+
+  /**
+   * A call that waits through an outage looks up every 50 ms, which would take most of the run. So
+   * after some such waits in a row a strand oversleeps, as a real thread may, by up to ten of them.
+   */
+  private static final long POLL = 50_000_000;
+
+  private static final int EAGER_POLLS = 4;
+  private static final int LAZIEST_POLL = 10;
 
   /** Far more than any history takes, so only a loop without end gets here. */
   private static final long MAX_STEPS = 20_000_000;
@@ -134,7 +145,15 @@ public final class Scheduler {
   /** Waits for {@link #wake}, or at most so long. */
   public void park(long nanos) {
     dieIfKilled();
-    suspend(nanos);
+    Strand me = current();
+    long start = now;
+    boolean idle = nanos <= POLL && me.idlePolls > EAGER_POLLS && me.machine.mayStall();
+    long late = idle ? nanos * Math.min(LAZIEST_POLL, me.idlePolls - EAGER_POLLS) : 0;
+    suspend(nanos + late);
+    me.idlePolls = now - start >= nanos ? me.idlePolls + 1 : 0;
+    if (late > 0 && now - start > nanos) {
+      me.machine.overslept(start + nanos, now);
+    }
     if (!temper.slowThreads().isEmpty() && !isDying()) {
       lateIfSlow();
     }
@@ -160,7 +179,10 @@ public final class Scheduler {
     StringBuilder text = new StringBuilder();
     for (Strand strand : strands) {
       if (strand.carrier != null && chosen.test(strand)) {
-        text.append('\n').append(strand).append(": ").append(Timeline.brief(strand.carrier.stack()));
+        text.append('\n')
+            .append(strand)
+            .append(": ")
+            .append(Timeline.brief(strand.carrier.stack()));
       }
     }
     return text.toString();

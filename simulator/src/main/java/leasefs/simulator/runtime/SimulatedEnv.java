@@ -1,16 +1,17 @@
 package leasefs.simulator.runtime;
 
-import java.util.concurrent.CompletableFuture;
-import leasefs.redirector.env.Env;
-import java.util.HashMap;
 import java.io.IOException;
+import java.util.HashMap;
 import java.util.Map;
-import org.jspecify.annotations.Nullable;
-import leasefs.redirector.env.Socket;
 import java.util.SplittableRandom;
-import java.util.function.Supplier;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Supplier;
+import leasefs.redirector.env.Env;
+import leasefs.redirector.env.Socket;
 import leasefs.redirector.env.Workers;
+import org.jspecify.annotations.Nullable;
+
 /** What one mount sees of its machine. Nothing is ever collected, so weak references are strong. */
 public final class SimulatedEnv implements Env {
   /** Makes connections to the server. */

@@ -1,9 +1,10 @@
 package leasefs.simulator.runtime;
 
+import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Deque;
-import java.time.Duration;
 import leasefs.redirector.env.Workers;
+
 /** A mount's background threads, as strands that live only while they have work. */
 final class SimulatedWorkers implements Workers {
   /** Tasks that run one after another. */

@@ -1,6 +1,7 @@
 package leasefs.simulator.runtime;
 
 import org.jspecify.annotations.Nullable;
+
 /** A simulated thread. It gets a real one when it first runs. */
 public final class Strand {
   final Machine machine;
@@ -16,6 +17,9 @@ public final class Strand {
 
   /** Counts its waits, so that the timer of an earlier one does nothing. */
   long waits;
+
+  /** How many of its waits in a row have timed out. */
+  int idlePolls;
 
   Strand(Machine machine, String name, Runnable task) {
     this.machine = machine;

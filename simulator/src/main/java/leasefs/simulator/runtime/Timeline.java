@@ -1,11 +1,12 @@
 package leasefs.simulator.runtime;
 
 import java.util.ArrayList;
-import java.util.stream.Collectors;
 import java.util.List;
 import java.util.Locale;
-import java.util.stream.Stream;
 import java.util.function.Supplier;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
 /** All that happened in a history. Entries become text only when somebody reads them. */
 public final class Timeline {
   private static final int FRAMES = 9;

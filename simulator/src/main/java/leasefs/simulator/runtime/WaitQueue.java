@@ -1,8 +1,9 @@
 package leasefs.simulator.runtime;
 
 import java.util.ArrayList;
-import java.util.function.BooleanSupplier;
 import java.util.List;
+import java.util.function.BooleanSupplier;
+
 /** Strands that wait for something to change. They look again when they wake. */
 public final class WaitQueue {
   private final Scheduler scheduler;
