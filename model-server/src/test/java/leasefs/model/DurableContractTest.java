@@ -50,7 +50,7 @@ class DurableContractTest extends Contract {
     client.ask(locking(old.handle(), 0, 1, true));
     client.connection.abort("cut");
     RawClient again = reconnect(client);
-    Opened back = again.open(create.reclaim(old.handle(), guid));
+    Opened back = again.open(create.reconnect(old.handle(), guid));
     assertThat(List.of(back.rights(), back.epoch())).containsExactly(Rights.RWH, old.epoch());
     assertThat(again.read(back.handle(), 0, 7)).isEqualTo("Content");
     assertThat(again.status(Requests.unlock(back.handle(), List.of(new LockRange(0, 1, true)))))
@@ -88,7 +88,7 @@ class DurableContractTest extends Contract {
         again = reconnect(again);
       }
     }
-    assertThat(again.status(Requests.create(create.reclaim(old, guid)))).isEqualTo(status);
+    assertThat(again.status(Requests.create(create.reconnect(old, guid)))).isEqualTo(status);
   }
 
   @Test
@@ -98,7 +98,7 @@ class DurableContractTest extends Contract {
     Opened opened = a.open(create.durable(guid));
     assertThat(opened.durable()).isTrue();
     HandleId old = opened.handle();
-    assertThat(reconnect(a).status(create.reclaim(old, guid))).isEqualTo("OBJECT_NAME_NOT_FOUND");
+    assertThat(reconnect(a).status(create.reconnect(old, guid))).isEqualTo("OBJECT_NAME_NOT_FOUND");
   }
 
   @Test
@@ -109,11 +109,11 @@ class DurableContractTest extends Contract {
     RawClient again = reconnect(a);
     assertThat(
             List.of(
-                again.status(create.reclaim(old, UUID.randomUUID())),
-                again.status(writer("f").lease(OTHER_KEY, Rights.RWH, 0).reclaim(old, guid)),
-                b.status(create.reclaim(old, guid)),
-                again.status(leased("g", Rights.RWH).reclaim(old, guid)),
-                again.status(create.reclaim(old, guid))))
+                again.status(create.reconnect(old, UUID.randomUUID())),
+                again.status(writer("f").lease(OTHER_KEY, Rights.RWH, 0).reconnect(old, guid)),
+                b.status(create.reconnect(old, guid)),
+                again.status(leased("g", Rights.RWH).reconnect(old, guid)),
+                again.status(create.reconnect(old, guid))))
         .containsExactly(
             "OBJECT_NAME_NOT_FOUND",
             "OBJECT_NAME_NOT_FOUND",
@@ -127,7 +127,7 @@ class DurableContractTest extends Contract {
     Create create = leased("f", Rights.RWH);
     HandleId old = a.handle(create.durable(guid));
     RawClient second = connect(Dialect.SMB_3_1_1, a.connection.clientGuid(), 0);
-    assertThat(second.status(create.reclaim(old, guid))).isEqualTo("OBJECT_NAME_NOT_FOUND");
+    assertThat(second.status(create.reconnect(old, guid))).isEqualTo("OBJECT_NAME_NOT_FOUND");
   }
 
   @Test
@@ -138,7 +138,7 @@ class DurableContractTest extends Contract {
     assertThat(a.nextBreak().needsAck()).isTrue();
     a.connection.abort("cut");
     assertThat(RawClient.outcome(other)).isEqualTo("SUCCESS");
-    assertThat(reconnect(a).status(create.reclaim(old, guid))).isEqualTo("OBJECT_NAME_NOT_FOUND");
+    assertThat(reconnect(a).status(create.reconnect(old, guid))).isEqualTo("OBJECT_NAME_NOT_FOUND");
   }
 
   @Test
@@ -149,7 +149,7 @@ class DurableContractTest extends Contract {
     assertThat(a.nextBreak().to()).isEqualTo(Rights.NONE);
     a.connection.abort("cut");
     RawClient again = reconnect(a);
-    Opened back = again.open(create.reclaim(old, guid));
+    Opened back = again.open(create.reconnect(old, guid));
     assertThat(List.of(back.rights(), back.breaking(), again.open(create).breaking()))
         .containsExactly(Rights.RH, false, true);
   }
@@ -159,7 +159,7 @@ class DurableContractTest extends Contract {
     Create create = leased("f", Rights.RWH);
     HandleId old = a.handle(create.durable(guid));
     a.connection.close();
-    assertThat(reconnect(a).status(create.reclaim(old, guid))).isEqualTo("OBJECT_NAME_NOT_FOUND");
+    assertThat(reconnect(a).status(create.reconnect(old, guid))).isEqualTo("OBJECT_NAME_NOT_FOUND");
   }
 
   @Test

@@ -121,7 +121,7 @@ class SpecificationTest extends Scene {
     HandleId old = a.handle(create.durable(guid));
     RawClient again = reconnect(a);
     b.open(of("f", Access.READ));
-    assertThat(again.open(create.reclaim(old, guid)).rights()).isEqualTo(Rights.RH);
+    assertThat(again.open(create.reconnect(old, guid)).rights()).isEqualTo(Rights.RH);
   }
 
   @Test
@@ -130,7 +130,7 @@ class SpecificationTest extends Scene {
     HandleId old = a.handle(create.durable(guid));
     RawClient again = reconnect(a);
     b.with(writer("f"), RawClient.writing(PREVIOUS, 0, "x"));
-    assertThat(again.status(create.reclaim(old, guid))).isEqualTo("OBJECT_NAME_NOT_FOUND");
+    assertThat(again.status(create.reconnect(old, guid))).isEqualTo("OBJECT_NAME_NOT_FOUND");
   }
 
   @Test

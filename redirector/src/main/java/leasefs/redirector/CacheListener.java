@@ -1,10 +1,8 @@
 package leasefs.redirector;
 
-/**
- * A cache above the share, such as the kernel's. It hears of changes that did not come through it.
- */
+/** The kernel's cache, or a stand-in for it. It hears of changes that did not come through it. */
 public interface CacheListener {
-  /** For a share with no cache above it. */
+  /** For a share that is not mounted. */
   CacheListener NONE = new CacheListener() {};
 
   /**

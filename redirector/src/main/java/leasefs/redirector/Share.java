@@ -17,7 +17,7 @@ public interface Share extends AutoCloseable {
     REPLACE
   }
 
-  /** Sets the one cache above this share. Call it before anything else. */
+  /** Connects the kernel's cache. Call it before anything else. */
   void listen(CacheListener listener);
 
   Node root();

@@ -3,8 +3,8 @@ package leasefs.redirector;
 import java.util.List;
 
 /**
- * What a share is doing. Counts run from the first connection, and leave out what a cache above the
- * share answered by itself.
+ * What a share is doing. Counts run from the first connection, and leave out what the kernel's
+ * cache answered by itself.
  *
  * @param watched whether the server reports changes of names to us
  * @param requestsSaved calls that would have needed a request without the cache

@@ -40,7 +40,7 @@ public final class ReadCache {
   private static final int FIRST_READ = 128 << 10;
 
   /** Receives the bytes of a read, and may refuse them. */
-  public interface Receiver {
+  public interface CheckedSink {
     void accept(List<ByteBuffer> bytes) throws ShareException;
   }
 
@@ -160,7 +160,7 @@ public final class ReadCache {
   }
 
   /** Reads past the cache. A short read ends the file only where we know of no more. */
-  public boolean fromServer(Call call, Handle handle, Range wanted, Receiver receiver)
+  public boolean fromServer(Call call, Handle handle, Range wanted, CheckedSink receiver)
       throws ShareException {
     Slices bytes = Slices.blank(memory.store(), wanted);
     List<Request<Integer>> sent = new ArrayList<>();

@@ -152,15 +152,15 @@ public final class DeferredClose {
    * the handle right, and without the write right a deny-write open.
    */
   public void beforeLastClose() {
-    boolean regain;
+    boolean upgrading;
     Handle handle;
     synchronized (node) {
       handle = server.ready(Need.SHARING);
-      regain = contested && !server.rights().handle();
+      upgrading = contested && !server.rights().handle();
       if (handle == null
           || opens.count() != 1
           || server.rights().write()
-          || !(regain ? server.isKeyed() : !handle.writes() && mayDefer() && mayDenyWrite())
+          || !(upgrading ? server.hasLeaseKey() : !handle.writes() && mayDefer() && mayDenyWrite())
           || !upgrade.tryEnterIfQuiet()) {
         return;
       }
@@ -168,7 +168,7 @@ public final class DeferredClose {
     }
     Call call = session.call(Call.Patience.BRIEF);
     try {
-      if (regain) {
+      if (upgrading) {
         upgrade.ask(call, Rights.RH, true).throwIfFailed(node);
       } else {
         opener.replaceWithinLease(call, handle.connection(), Handle.Mode.DENY_WRITE);
@@ -212,7 +212,7 @@ public final class DeferredClose {
   }
 
   private boolean mayDenyWrite() {
-    return server.isKeyed() && node.contention().ceiling(session.call().now()).read();
+    return server.hasLeaseKey() && node.contention().ceiling(session.call().now()).read();
   }
 
   /** A deny-write open conflicts with our own handle if that can write, so one goes in between. */

@@ -37,7 +37,7 @@ public record LeaseUpgrade(
       Handle handle = held.write() ? null : server.ready(Need.SHARING);
       if (handle == null
           || (held.read() && !handle.writes())
-          || !server.isKeyed()
+          || !server.hasLeaseKey()
           || !node.contention().isRetryDue(caller.now())) {
         return;
       }

@@ -170,7 +170,7 @@ final class Reconnect {
    * further break until that one is answered. Only another open under the key tells.
    */
   private boolean isBreaking(Call call, Rights rights) throws ShareException {
-    return server.isKeyed()
+    return server.hasLeaseKey()
         && !(upgrade.ask(call, rights, false) instanceof OpenOutcome.Granted granted
             && !granted.reply().breaking());
   }

@@ -39,7 +39,7 @@ public final class OpenRequest {
   }
 
   /** What is asked of the server. */
-  record Terms(
+  record Parameters(
       Create create,
       Purpose purpose,
       Handle.Mode mode,
@@ -52,7 +52,7 @@ public final class OpenRequest {
   private final Telemetry telemetry;
   private final Call call;
   private final Connection connection;
-  private final Terms terms;
+  private final Parameters asked;
   private final boolean joins;
   private final long askedAt;
   private final CompletableFuture<OpenOutcome> outcome = new CompletableFuture<>();
@@ -67,15 +67,15 @@ public final class OpenRequest {
       Telemetry telemetry,
       Call call,
       Connection connection,
-      Terms terms) {
+      Parameters asked) {
     this.node = node;
     this.server = server;
     this.telemetry = telemetry;
     this.call = call;
     this.connection = connection;
-    this.terms = terms;
+    this.asked = asked;
     joins =
-        server.state() instanceof HandleState.WithHandle held && held.lease().equals(terms.lease);
+        server.state() instanceof HandleState.WithHandle held && held.lease().equals(asked.lease);
     askedAt = call.now();
   }
 
@@ -85,16 +85,16 @@ public final class OpenRequest {
 
   /** The most that may be granted. An oplock has the handle right only with the write right. */
   public Rights wanted() {
-    return terms.lease.isKeyed() || terms.wanted.write()
-        ? terms.wanted
-        : terms.wanted.and(Rights.R);
+    return asked.lease.hasLeaseKey() || asked.wanted.write()
+        ? asked.wanted
+        : asked.wanted.and(Rights.R);
   }
 
   /** Sends it, in one compound with the steps that follow it. */
   @CanIgnoreReturnValue
   public OpenRequest send(Request<?>... steps) {
-    Request<Opened> request = Requests.create(terms.create);
-    server.asking(terms.lease);
+    Request<Opened> request = Requests.create(asked.create);
+    server.asking(asked.lease);
     Replies.when(() -> replied(request), request);
     connection.send(Stream.concat(Stream.of(request), Stream.of(steps)).toArray(Request<?>[]::new));
     return this;
@@ -125,7 +125,7 @@ public final class OpenRequest {
       } else if (failure instanceof StatusException refusal) {
         result = new OpenOutcome.Refused(refusal);
       }
-      server.answered(terms.lease);
+      server.answered(asked.lease);
     }
     if (result == null) {
       outcome.completeExceptionally(requireNonNull(failure));
@@ -136,14 +136,14 @@ public final class OpenRequest {
 
   @GuardedBy("node")
   private OpenOutcome take(Opened opened) {
-    Lease lease = terms.lease;
+    Lease lease = asked.lease;
     Handle handle =
         new Handle(
-            connection, opened.handle(), terms.mode, opened.durable() ? terms.durable : null);
+            connection, opened.handle(), asked.mode, opened.durable() ? asked.durable : null);
     // Without a handle in between, the key may have been granted anew, after a gap.
     boolean outdated = abandoned || (joins && !lease.equals(server.lease()));
     if (outdated
-        || (terms.purpose != Purpose.CREATE_OR_RECONNECT && !node.isShownBy(opened.info()))) {
+        || (asked.purpose != Purpose.CREATE_OR_RECONNECT && !node.isShownBy(opened.info()))) {
       server.sendClose(handle);
       return outdated ? new OpenOutcome.Retry() : new OpenOutcome.Replaced();
     }
@@ -151,13 +151,13 @@ public final class OpenRequest {
     if (opened.created()) {
       node.meta().made();
     }
-    Rights granted = opened.leased() == lease.isKeyed() ? opened.rights() : Rights.NONE;
-    lease.granted(joins ? granted : granted.and(terms.wanted), opened.epoch(), opened.breaking());
-    server.granted(terms.purpose == Purpose.UPGRADE ? null : handle, lease, opened.info(), askedAt);
-    if (terms.purpose == Purpose.UPGRADE) {
+    Rights granted = opened.leased() == lease.hasLeaseKey() ? opened.rights() : Rights.NONE;
+    lease.granted(joins ? granted : granted.and(asked.wanted), opened.epoch(), opened.breaking());
+    server.granted(asked.purpose == Purpose.UPGRADE ? null : handle, lease, opened.info(), askedAt);
+    if (asked.purpose == Purpose.UPGRADE) {
       server.sendClose(handle);
     }
-    if (!lease.rights().covers(terms.wanted)) {
+    if (!lease.rights().covers(asked.wanted)) {
       node.contention().refused(call.now());
     }
     if (telemetry.trace().isOn()) {

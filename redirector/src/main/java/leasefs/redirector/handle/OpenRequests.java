@@ -37,9 +37,9 @@ public record OpenRequests(
 
   /** Opens the file under its lease, or under a new one if there is none to join. */
   public OpenRequest open(
-      Call call, Connection connection, Dentry name, Handle.Mode mode, boolean keyed)
+      Call call, Connection connection, Dentry name, Handle.Mode mode, boolean leased)
       throws ShareException {
-    return first(call, connection, name, mode, keyed, false);
+    return first(call, connection, name, mode, leased, false);
   }
 
   /** Makes the file, or fails if the name is taken. */
@@ -49,14 +49,14 @@ public record OpenRequests(
 
   public OpenRequest durableReconnect(Call call, Connection connection, Handle lost, Lease old)
       throws ShareException {
-    Lease lease = new Lease(old.key(), old.isKeyed());
+    Lease lease = new Lease(old.key(), old.hasLeaseKey());
     UUID guid = requireNonNull(lost.durable());
-    Create create = asking(node.name(), lost.mode(), lease, Rights.RWH).reclaim(lost.id(), guid);
+    Create create = asking(node.name(), lost.mode(), lease, Rights.RWH).reconnect(lost.id(), guid);
     OpenRequest.Purpose purpose = OpenRequest.Purpose.CREATE_OR_RECONNECT;
     return request(
         call,
         connection,
-        new OpenRequest.Terms(create, purpose, lost.mode(), lease, Rights.RWH, guid));
+        new OpenRequest.Parameters(create, purpose, lost.mode(), lease, Rights.RWH, guid));
   }
 
   /** Asks for rights under the present lease, by a second open that is closed at once. */
@@ -67,7 +67,7 @@ public record OpenRequests(
     return request(
         call,
         connection,
-        new OpenRequest.Terms(create, OpenRequest.Purpose.UPGRADE, mode, lease, wanted, null));
+        new OpenRequest.Parameters(create, OpenRequest.Purpose.UPGRADE, mode, lease, wanted, null));
   }
 
   private OpenRequest first(
@@ -75,7 +75,7 @@ public record OpenRequests(
       Connection connection,
       Dentry name,
       Handle.Mode mode,
-      boolean keyed,
+      boolean leased,
       boolean creating)
       throws ShareException {
     Rights wanted = mode == Handle.Mode.DENY_WRITE ? Rights.RH : wanted();
@@ -83,8 +83,8 @@ public record OpenRequests(
     // If a session ends with a durable handle beside an older one, Samba 4.17 leaks its lease, and
     // holds up every open of the file for as long as the old connection lasts.
     UUID durable = lease == null && mode.writes() && wanted.handle() ? Naming.newKey(env) : null;
-    if (lease == null || !lease.isKeyed() || !keyed) {
-      lease = new Lease(Naming.newKey(env), keyed && policy.caches(node));
+    if (lease == null || !lease.hasLeaseKey() || !leased) {
+      lease = new Lease(Naming.newKey(env), leased && policy.caches(node));
     }
     Create create = asking(name, mode, lease, wanted);
     create = durable == null ? create : create.durable(durable);
@@ -92,18 +92,20 @@ public record OpenRequests(
     OpenRequest.Purpose purpose =
         creating ? OpenRequest.Purpose.CREATE_OR_RECONNECT : OpenRequest.Purpose.OPEN;
     return request(
-        call, connection, new OpenRequest.Terms(create, purpose, mode, lease, wanted, durable));
+        call,
+        connection,
+        new OpenRequest.Parameters(create, purpose, mode, lease, wanted, durable));
   }
 
   private Create asking(Dentry name, Handle.Mode mode, Lease lease, Rights wanted)
       throws ShareException {
     Create create = mode.opening(name.onShare());
-    return lease.isKeyed()
+    return lease.hasLeaseKey()
         ? leases.asOwn(create.lease(lease.key(), wanted, lease.epoch()), name.folder())
         : create.oplock(wanted.write() ? wanted : wanted.and(Rights.R));
   }
 
-  private OpenRequest request(Call call, Connection connection, OpenRequest.Terms terms) {
+  private OpenRequest request(Call call, Connection connection, OpenRequest.Parameters terms) {
     return new OpenRequest(node, server, telemetry, call, connection, terms);
   }
 }

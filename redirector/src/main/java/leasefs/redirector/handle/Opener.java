@@ -121,7 +121,7 @@ public final class Opener {
         if (handle != null) {
           return handle;
         }
-        if (server.handle() != null && !server.isKeyed()) {
+        if (server.handle() != null && !server.hasLeaseKey()) {
           // A second open would only break our own oplock.
           server.closeUnlessInUse();
         }
@@ -145,7 +145,7 @@ public final class Opener {
   public void makeWay(Call call) throws ShareException {
     Handle handle = server.handle();
     if (handle != null
-        && (handle.deniesWrite() || !server.isKeyed())
+        && (handle.deniesWrite() || !server.hasLeaseKey())
         && !server.closeUnlessInUse()
         && handle.deniesWrite()) {
       provide(call, Need.SHARING, FirstOpen.PLAIN);
@@ -188,7 +188,7 @@ public final class Opener {
   private OpenOutcome open(
       Call call, Connection connection, Handle.Mode mode, FirstOpen first, boolean needsLease)
       throws ShareException {
-    boolean keyed = requests.usesLeases(connection);
+    boolean leased = requests.usesLeases(connection);
     while (true) {
       server.awaitCloses(call);
       Dentry name;
@@ -198,13 +198,13 @@ public final class Opener {
           return new OpenOutcome.Replaced();
         }
         name = node.name();
-        request = requests.open(call, connection, name, mode, keyed);
+        request = requests.open(call, connection, name, mode, leased);
         first.send(request);
       }
       OpenOutcome outcome = request.await();
-      if (keyed && !needsLease && outcome.isRefusedWith(NtStatus.INVALID_PARAMETER)) {
+      if (leased && !needsLease && outcome.isRefusedWith(NtStatus.INVALID_PARAMETER)) {
         // The lease is tied to a path that another client has changed.
-        keyed = false;
+        leased = false;
       } else if (outcome instanceof OpenOutcome.Replaced
           || outcome.isRefusedWith(NtStatus.FILE_IS_A_DIRECTORY)
           || (outcome instanceof OpenOutcome.Refused refused

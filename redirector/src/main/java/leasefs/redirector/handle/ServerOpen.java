@@ -113,9 +113,9 @@ public final class ServerOpen {
     return handle.equals(ready(Need.READ));
   }
 
-  public boolean isKeyed() {
+  public boolean hasLeaseKey() {
     Lease lease = lease();
-    return lease != null && lease.isKeyed();
+    return lease != null && lease.hasLeaseKey();
   }
 
   public Rights rights() {
@@ -239,7 +239,7 @@ public final class ServerOpen {
         lease.acknowledged(to);
         telemetry.trace(node, "acknowledge the break of");
         Request<Boolean> ack =
-            lease.isKeyed()
+            lease.hasLeaseKey()
                 ? Requests.ackLease(lease.key(), to)
                 : Requests.ackOplock(handle.id(), to);
         Replies.when(
@@ -256,7 +256,7 @@ public final class ServerOpen {
   void oplockBroken(HandleId id, Rights to) {
     synchronized (node) {
       HandleState.WithHandle live = live();
-      if (live != null && live.handle().id().equals(id) && !live.lease().isKeyed()) {
+      if (live != null && live.handle().id().equals(id) && !live.lease().hasLeaseKey()) {
         broken(live.lease(), () -> live.lease().oplockBroken(to));
       }
     }
@@ -303,7 +303,7 @@ public final class ServerOpen {
     HandleState.WithHandle old = state instanceof HandleState.WithHandle held ? held : null;
     state = state.granted(next, lease);
     router.add(next, this);
-    Rights early = lease.isKeyed() ? null : router.takeEarlyBreak(next.id());
+    Rights early = lease.hasLeaseKey() ? null : router.takeEarlyBreak(next.id());
     if (early != null) {
       lease.oplockBroken(early);
     }

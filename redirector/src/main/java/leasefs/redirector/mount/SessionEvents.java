@@ -66,7 +66,7 @@ record SessionEvents(
       HandleState.Disconnected gap = file.server().state().gap();
       if (name != null
           && gap != null
-          && gap.lost().isKeyed()
+          && gap.lost().hasLeaseKey()
           && gap.durableOn(session.latest()) != null) {
         return List.of(root, Naming.join(root, name.folder().path()));
       }

@@ -111,7 +111,7 @@ public record ByName(Env env, Closes closes, Tree tree, PathLock paths, Director
 
   private Create asOwn(Create create, RemoteNode node, RemoteNode folder) {
     Lease lease = node.file().lease();
-    if (lease != null && lease.isKeyed()) {
+    if (lease != null && lease.hasLeaseKey()) {
       return leases.asOwn(create.lease(lease.key(), Rights.NONE, lease.epoch()), folder);
     }
     return leases.isLeased(folder) && !node.isFolder()

@@ -32,7 +32,7 @@ public final class DirectoryLeases {
   /** One lease, from the moment it is asked for. */
   record Asked(UUID key, RemoteNode folder, Connection connection, long askedAt) {}
 
-  private record Granted(Asked lease, HandleId handle) {}
+  private record Kept(Asked lease, HandleId handle) {}
 
   private final Env env;
   private final Workers workers;
@@ -45,7 +45,7 @@ public final class DirectoryLeases {
   private final Set<UUID> asked = new HashSet<>();
 
   @GuardedBy("this")
-  private final Map<RemoteNode, Granted> granted = new LinkedHashMap<>();
+  private final Map<RemoteNode, Kept> granted = new LinkedHashMap<>();
 
   /** {@code onGivenUp} forgets what rested on a folder's lease. It runs with no monitor held. */
   public DirectoryLeases(
@@ -79,7 +79,7 @@ public final class DirectoryLeases {
         || !opened.rights().covers(Rights.RH)) {
       return false;
     }
-    Granted old = granted.put(lease.folder, new Granted(lease, opened.handle()));
+    Kept old = granted.put(lease.folder, new Kept(lease, opened.handle()));
     if (old != null) {
       close(old);
     }
@@ -127,22 +127,22 @@ public final class DirectoryLeases {
 
   /** A lease ends with its connection, which can be before we are told, or before it is kept. */
   private synchronized @Nullable Asked live(RemoteNode folder) {
-    Granted held = granted.get(folder);
+    Kept held = granted.get(folder);
     return held != null && held.lease.connection.isAlive() ? held.lease : null;
   }
 
-  private synchronized List<Granted> take(Predicate<Asked> which) {
-    List<Granted> taken = granted.values().stream().filter(held -> which.test(held.lease)).toList();
+  private synchronized List<Kept> take(Predicate<Asked> which) {
+    List<Kept> taken = granted.values().stream().filter(held -> which.test(held.lease)).toList();
     taken.forEach(held -> granted.remove(held.lease.folder));
     return taken;
   }
 
-  private void giveUp(Granted held) {
+  private void giveUp(Kept held) {
     onGivenUp.accept(held.lease.folder);
     close(held);
   }
 
-  private void close(Granted held) {
+  private void close(Kept held) {
     closes.send(held.lease.connection, held.handle);
   }
 

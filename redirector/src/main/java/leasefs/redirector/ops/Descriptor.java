@@ -83,7 +83,7 @@ final class Descriptor implements OpenFile {
     checkRead();
     Range range = range(offset, Math.min(length, Long.MAX_VALUE - offset));
     // Reconnecting on the way may have shown that our lock is lost.
-    ReadCache.Receiver receiver =
+    ReadCache.CheckedSink receiver =
         bytes -> {
           checkRead();
           sink.accept(bytes);

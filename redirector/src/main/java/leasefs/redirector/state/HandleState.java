@@ -35,7 +35,7 @@ public sealed interface HandleState {
     /** A lease comes back only under the client's GUID that it was granted to. */
     public @Nullable Handle durableOn(Connection connection) {
       return durable != null
-              && (!lost.isKeyed()
+              && (!lost.hasLeaseKey()
                   || durable.connection().clientGuid().equals(connection.clientGuid()))
           ? durable
           : null;

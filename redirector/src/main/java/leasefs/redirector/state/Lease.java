@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Lease {
   private final UUID key;
-  private final boolean keyed;
+  private final boolean leased;
 
   @GuardedBy("this")
   private Rights rights = Rights.NONE;
@@ -32,9 +32,9 @@ public final class Lease {
   @GuardedBy("this")
   private BreakState breaking = new BreakState.Settled();
 
-  public Lease(UUID key, boolean keyed) {
+  public Lease(UUID key, boolean leased) {
     this.key = key;
-    this.keyed = keyed;
+    this.leased = leased;
   }
 
   public UUID key() {
@@ -42,8 +42,8 @@ public final class Lease {
   }
 
   /** Whether the server knows the key. If not, the rights belong to one handle, as an oplock. */
-  public boolean isKeyed() {
-    return keyed;
+  public boolean hasLeaseKey() {
+    return leased;
   }
 
   /** What may be used now. Without the read right, the others are of no use. */

@@ -44,7 +44,7 @@ public final class Connection implements AutoCloseable {
   /**
    * Connects, logs in and opens the share, within the options' timeout and at most 15 s.
    *
-   * @param clientGuid that of a lost connection, to reclaim its leases, and else a new one
+   * @param clientGuid that of a lost connection, for durable reconnects, and else a new one
    * @param previousSessionId a lost session for the server to end, or 0
    * @throws ShareException with EHOSTDOWN if trying again may help
    */

@@ -50,7 +50,7 @@ public final class Create {
   int epoch;
   @Nullable UUID parentKey;
   @Nullable UUID createGuid;
-  @Nullable HandleId reclaimed;
+  @Nullable HandleId reconnected;
 
   private Create(String path, Access access) {
     this.path = path;
@@ -125,9 +125,9 @@ public final class Create {
    * Takes back a durable handle; the path and the lease key must be as before. Servers allow no
    * further question with this one, so the answer tells no file id.
    */
-  public Create reclaim(HandleId old, UUID createGuid) {
+  public Create reconnect(HandleId old, UUID createGuid) {
     Create copy = durable(createGuid);
-    copy.reclaimed = old;
+    copy.reconnected = old;
     return copy;
   }
 
@@ -150,7 +150,7 @@ public final class Create {
     copy.epoch = epoch;
     copy.parentKey = parentKey;
     copy.createGuid = createGuid;
-    copy.reclaimed = reclaimed;
+    copy.reconnected = reconnected;
     return copy;
   }
 }

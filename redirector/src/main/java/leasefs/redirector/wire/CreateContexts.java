@@ -13,8 +13,8 @@ final class CreateContexts {
   private static final String FILE_ID = "QFid";
   private static final String DURABLE_V1 = "DHnQ";
   private static final String DURABLE_V2 = "DH2Q";
-  private static final String RECLAIM_V1 = "DHnC";
-  private static final String RECLAIM_V2 = "DH2C";
+  private static final String RECONNECT_V1 = "DHnC";
+  private static final String RECONNECT_V2 = "DH2C";
 
   private static final int NAME_AT = 16;
   private static final int DATA_AT = 24;
@@ -42,12 +42,12 @@ final class CreateContexts {
       append(out, LEASE, lease(create, create.leaseKey, terms), /* last= */ false);
     }
     UUID guid = create.createGuid;
-    if (guid != null && create.reclaimed != null) {
-      Out data = new Out().handle(create.reclaimed);
+    if (guid != null && create.reconnected != null) {
+      Out data = new Out().handle(create.reconnected);
       if (terms.isSmb3()) {
         data.key(guid).i32(/* Flags */ 0);
       }
-      append(out, terms.isSmb3() ? RECLAIM_V2 : RECLAIM_V1, data, /* last= */ true);
+      append(out, terms.isSmb3() ? RECONNECT_V2 : RECONNECT_V1, data, /* last= */ true);
       return out;
     }
     if (guid != null) {

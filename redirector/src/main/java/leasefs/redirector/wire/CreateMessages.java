@@ -39,7 +39,7 @@ final class CreateMessages {
     Request<Opened> request =
         new Request<>(
             Command.CREATE,
-            create.reclaimed == null ? "open" : "reclaim",
+            create.reconnected == null ? "open" : "reclaim",
             null,
             (out, terms) -> write(create, out, terms),
             reply -> read(create, reply));
@@ -89,7 +89,7 @@ final class CreateMessages {
         leased,
         contexts.epoch,
         contexts.breaking,
-        contexts.durable || create.reclaimed != null);
+        contexts.durable || create.reconnected != null);
   }
 
   private static int oplockLevel(Create create, Terms terms) {

@@ -166,7 +166,7 @@ class DialectsTest {
       relay.inject(Fault.HALF_OPEN);
       first.connection.abort("test");
       try (Client second = new Client(options, client, first.info().sessionId())) {
-        Opened again = second.open(create.reclaim(held.handle(), guid));
+        Opened again = second.open(create.reconnect(held.handle(), guid));
         assertThat(again.rights()).isEqualTo(Rights.RWH);
         assertThat(again.handle().persistent()).isEqualTo(held.handle().persistent());
         assertThat(second.ask(Requests.write(again.handle(), 0, ByteBuffer.allocate(3))))
