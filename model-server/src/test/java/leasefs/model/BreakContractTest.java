@@ -67,7 +67,7 @@ class BreakContractTest extends Contract {
     "RENAME_PARENT, '', ''"
   })
   void anActBreaksALeaseInTheseSteps(Act act, String fromRwh, String fromRh) {
-    assertThat(List.of(steps(act, Rights.RWH), steps(act, Rights.RH)))
+    assertThat(List.of(steps(act, Rights.RWH, fromRwh), steps(act, Rights.RH, fromRh)))
         .containsExactly(fromRwh, fromRh);
   }
 
@@ -92,7 +92,7 @@ class BreakContractTest extends Contract {
     assertThat(lookUp("f")).isEqualTo("SUCCESS");
   }
 
-  private String steps(Act act, Rights held) {
+  private String steps(Act act, Rights held, String expected) {
     String folder = held.toString();
     makeFolder(folder);
     make(folder + "/x");
@@ -100,24 +100,30 @@ class BreakContractTest extends Contract {
     assertThat(opened.rights()).isEqualTo(held);
     List<String> steps = new ArrayList<>();
     Request<Opened> open = Requests.create(opening(act, folder));
-    follow(b.start(open), steps);
+    follow(b.start(open), steps, expected);
     if (act == Act.SHARING_CONFLICT) {
       assertThat(RawClient.outcome(open)).isEqualTo("SHARING_VIOLATION");
     } else {
       Request<?> request = b.start(acting(act, folder, RawClient.result(open).handle()));
-      follow(request, steps);
+      follow(request, steps, expected);
       assertThat(RawClient.outcome(request)).isEqualTo("SUCCESS");
     }
     return String.join(" ", steps);
   }
 
-  /** Notes and answers breaks until the request has ended. */
-  private void follow(Request<?> request, List<String> steps) {
+  /**
+   * Notes and answers breaks until the request has ended. One that should not hold it up is
+   * answered only then, so that a slow request does not pass for one that waits.
+   */
+  private void follow(Request<?> request, List<String> steps, String expected) {
     Eventually.until(
         "the request ends",
         () -> {
           boolean ended = !b.waits(request);
           for (LeaseBreak broken : a.breaks()) {
+            if (!expected.contains(broken.to() + "!")) {
+              RawClient.outcome(request);
+            }
             steps.add(broken.to() + (b.waits(request) ? "!" : ""));
             a.acknowledge(broken);
           }

@@ -39,7 +39,7 @@ class NotifyContractTest extends Contract {
   void aRecursiveWatchHearsOnlySomeChangesInASubfolder(String act, String notices) {
     List.of("d", "e").forEach(this::makeFolder);
     List.of("d/x", "d/z").forEach(this::make);
-    watch(true);
+    watchForCertain(true);
     act(act, "d/");
     assertThat(String.join("; ", heard("d/end"))).isEqualTo(notices);
   }
@@ -58,17 +58,18 @@ class NotifyContractTest extends Contract {
     "local create, ADDED new; MODIFIED new"
   })
   void aWatchHearsEveryChangeInTheFolderItself(String act, String notices) {
+    makeFolder("d");
     List.of("x", "z").forEach(this::make);
-    watch(true);
+    watchForCertain(true);
     act(act, "");
     // Samba hears of these both from its kernel and from itself, in no fixed order.
-    assertThat(heard("end")).containsOnly(notices.split("; ", -1));
+    assertThat(heard("d/end")).containsOnly(notices.split("; ", -1));
   }
 
   @Test
   void aWatchThatIsNotRecursiveHearsNothingFromBelow() {
     makeFolder("d");
-    watch(false);
+    watchForCertain(false);
     make("d/x");
     assertThat(heard("end")).isEmpty();
   }
@@ -134,6 +135,13 @@ class NotifyContractTest extends Contract {
     }
   }
 
+  /** Samba starts a watch in another process, which a change on its disk can get ahead of. */
+  private void watchForCertain(boolean recursive) {
+    watch(recursive);
+    makeFolder("near end");
+    assertThat(a.ask(Requests.watch(watched, recursive))).isNotEmpty();
+  }
+
   /** Leaves a watch that collects changes, with no request waiting. */
   private void watch(boolean recursive) {
     watched = a.handle(of("", Access.READ));
@@ -145,20 +153,24 @@ class NotifyContractTest extends Contract {
 
   /** Once a later change has reached another watch of the same client, so have all before it. */
   private void awaitNotices() {
-    makeFolder("marks");
-    Request<List<Change>> mark = a.start(Requests.watch(a.handle(of("marks", Access.READ)), true));
-    assertThat(a.waits(mark)).isTrue();
-    makeFolder("marks/mark");
-    assertThat(RawClient.result(mark)).isNotEmpty();
+    List.of("marks", "marks/below").forEach(this::makeFolder);
+    HandleId marks = a.handle(of("marks", Access.READ));
+    Request<List<Change>> mark = a.start(Requests.watch(marks, true));
+    a.ask(Requests.echo());
+    makeFolder("marks/below/mark");
+    while (!RawClient.result(mark).contains(new Change(Change.Action.ADDED, "below/mark"))) {
+      mark = a.start(Requests.watch(marks, true));
+    }
   }
 
-  /** The notices so far, which end where that of a new folder comes. */
+  /** The notices so far. Samba has two ways to hear of a change, so a last one goes down each. */
   private List<String> heard(String marker) {
     makeFolder(marker);
+    server.write(path("local end"), "");
     List<String> heard = new ArrayList<>();
-    while (!heard.contains("ADDED " + marker)) {
+    while (!heard.containsAll(List.of("ADDED " + marker, "ADDED local end"))) {
       a.ask(Requests.watch(watched, true)).forEach(c -> heard.add(c.action() + " " + c.path()));
     }
-    return heard.subList(0, heard.indexOf("ADDED " + marker));
+    return heard.stream().filter(notice -> !notice.endsWith("end")).toList();
   }
 }

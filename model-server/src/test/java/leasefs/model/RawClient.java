@@ -61,6 +61,7 @@ final class RawClient implements Events {
   }
 
   /** The status by the name that the model has for it. */
+  @CanIgnoreReturnValue
   static String outcome(Request<?> sent) {
     Throwable failure =
         Unchecked.get(
