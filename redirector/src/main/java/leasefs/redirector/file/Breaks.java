@@ -30,6 +30,9 @@ final class Breaks {
   private static final Logger LOG = LoggerFactory.getLogger(Breaks.class);
   private static final long SLOW = Duration.ofSeconds(2).toNanos();
 
+  /** Well within the 35 s that a server waits for our answer. */
+  private static final long DATA_FIRST = Duration.ofSeconds(10).toNanos();
+
   private final Session session;
   private final Telemetry telemetry;
   private final RemoteNode node;
@@ -114,13 +117,25 @@ final class Breaks {
     }
   }
 
-  /** The locks do not wait for the data, since the server may stop waiting for us before that. */
+  /**
+   * The locks do not wait long for the data, since the server may stop waiting for us before that.
+   */
   private void deliver(Call call, Lease lease) {
     try {
       if (writeBack.isPending()) {
         telemetry.trace(node, "flush");
       }
       writeBack.hurry();
+      long start = call.now();
+      synchronized (node) {
+        // A shared lock would stop our own writes, and each would have to be repeated around it.
+        while (writeBack.isUnsent()
+            && flushes.canSend()
+            && locks.table().union(false).end() > 0
+            && call.now() - start < DATA_FIRST) {
+          call.await(node);
+        }
+      }
       locks.push(call);
       flushes.drain(call);
     } catch (ShareException e) {

@@ -247,7 +247,11 @@ final class Reconnect {
     if (!ByName.isAt(call, connection, node, name)) {
       return new OpenOutcome.Replaced();
     }
-    byName.setReadOnly(call, connection, node, name, false);
+    try {
+      byName.setReadOnly(call, connection, node, name, false);
+    } catch (StatusException e) {
+      return new OpenOutcome.Refused(e);
+    }
     try {
       return opener.open(call, connection, true, Opener.FirstOpen.PLAIN);
     } finally {

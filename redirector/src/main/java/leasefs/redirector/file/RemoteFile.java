@@ -239,7 +239,8 @@ public final class RemoteFile implements CachedFile {
   public void reconnectSoon() {
     synchronized (node) {
       server.checkLink();
-      if (server.state() instanceof HandleState.Disconnected gap
+      HandleState.Disconnected gap = server.state().gap();
+      if (gap != null
           && (isPending() || !locks.table().isEmpty() || gap.durable() != null)
           && session.isUp()) {
         server.gate().tryInBackground(workers, this::reconnectNow);

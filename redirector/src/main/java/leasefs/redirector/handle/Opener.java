@@ -76,11 +76,7 @@ public final class Opener {
         try {
           return use.run(handle);
         } catch (ShareException e) {
-          if (Replies.isMissing(e)) {
-            // Samba changes a file through its name, so it cannot change one that has lost that.
-            tree.gone(node);
-            throw node.stale();
-          }
+
           if (!Replies.isHandleLost(e)) {
             throw e;
           }
@@ -89,6 +85,15 @@ public final class Opener {
         }
       }
     }
+  }
+
+  /** What a failed change ends with. Samba cannot change a file that has lost its name. */
+  public ShareException explain(ShareException failure) {
+    if (!Replies.isMissing(failure)) {
+      return failure;
+    }
+    tree.gone(node);
+    return node.stale();
   }
 
   /** Asks for the attributes through the handle. */

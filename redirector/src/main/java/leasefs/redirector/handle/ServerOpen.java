@@ -278,6 +278,7 @@ public final class ServerOpen {
       if (!(state instanceof HandleState.WithHandle held && held.lease().equals(lease))) {
         router.remove(lease, this);
       }
+      listener.changed();
     }
   }
 

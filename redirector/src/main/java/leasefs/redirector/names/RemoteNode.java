@@ -3,6 +3,7 @@ package leasefs.redirector.names;
 import com.google.errorprone.annotations.concurrent.GuardedBy;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
 import leasefs.redirector.Attributes;
 import leasefs.redirector.CacheListener;
@@ -197,7 +198,7 @@ public final class RemoteNode implements Node {
   public synchronized boolean isShownBy(FileInfo info) {
     return switch (identity().compare(info)) {
       case SAME -> true;
-      case UNKNOWN -> !file().isOpen() && !file().isPending();
+      case UNKNOWN -> !isInUse();
       case DIFFERENT -> isRoot() && info.folder();
     };
   }
@@ -228,6 +229,16 @@ public final class RemoteNode implements Node {
 
   public boolean hasHandle() {
     return file().lease() != null;
+  }
+
+  /** Whether programs have it open, or its data is unsent. */
+  public boolean isInUse() {
+    return file().isOpen() || file().isPending();
+  }
+
+  /** Applies a change of ours, so that no older answer which is being taken in can undo it. */
+  public synchronized void changed(Consumer<Metadata> change) {
+    change.accept(meta);
   }
 
   /** Whether its data is cached under the read right. */

@@ -19,6 +19,7 @@ import leasefs.redirector.ShareOptions;
 import leasefs.redirector.env.Env;
 import leasefs.redirector.session.Naming;
 import leasefs.redirector.session.Session;
+import leasefs.redirector.state.Metadata;
 import leasefs.redirector.wire.Change;
 import leasefs.redirector.wire.FileInfo;
 import org.jspecify.annotations.Nullable;
@@ -204,7 +205,7 @@ public final class Tree {
   public synchronized boolean opened(Dentry name, RemoteNode node, long askedAt) {
     RemoteNode known = index.byFileId(node.fileId());
     if (node.meta().size() == SymlinkFormat.SIZE
-        || (known != null && (known.hasHandle() || known.file().isOpen()))) {
+        || (known != null && (known.hasHandle() || known.isInUse()))) {
       return false;
     }
     index.move(node, name, name);
@@ -227,7 +228,7 @@ public final class Tree {
         index.remove(node, own);
       }
     }
-    node.meta().linked(-1);
+    node.changed(meta -> meta.linked(-1));
     if (node.names().isEmpty()) {
       index.retire(node);
     }
@@ -408,7 +409,7 @@ public final class Tree {
   @GuardedBy("this")
   private long ownChange(Dentry name, @Nullable RemoteNode node, long askedAt) {
     RemoteNode folder = name.folder();
-    folder.meta().contentChanged();
+    folder.changed(Metadata::contentChanged);
     if (askedAt <= expiredAt || !namesIn(folder).accepts(name.name(), askedAt)) {
       doubt(name);
       return 0;

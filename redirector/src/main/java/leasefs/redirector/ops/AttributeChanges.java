@@ -105,7 +105,7 @@ public record AttributeChanges(
     if (!sendOnWritersHandle(call, node, request)) {
       byName.act(call, node, Create.Access.SET_ATTRIBUTES, () -> request.apply(HandleId.PREVIOUS));
     }
-    node.meta().apply(changes);
+    node.changed(meta -> meta.apply(changes));
     retime(node, changes);
   }
 

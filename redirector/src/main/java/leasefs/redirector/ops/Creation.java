@@ -116,7 +116,7 @@ public record Creation(
         Permit gate = file.server().gate().enter(call)) {
       long askedAt = call.now();
       if (changes.link(call, node, byName.confirmedName(call, node), name)) {
-        node.meta().linked(1);
+        node.changed(meta -> meta.linked(1));
         announceLink(name, node.meta().created());
         long validUntil = tree.added(name, node, askedAt);
         return new Entry(node.found(), validUntil);

@@ -159,7 +159,11 @@ record Resizing(Env env, RemoteFile file, @Nullable LocalOpen through) {
   }
 
   private void resize(Call call, long size) throws ShareException {
-    change(call, size, size, false, id -> Requests.setSize(id, size));
+    try {
+      change(call, size, size, false, id -> Requests.setSize(id, size));
+    } catch (StatusException e) {
+      throw file.opener().explain(e);
+    }
     resized(size);
   }
 
@@ -210,7 +214,8 @@ record Resizing(Env env, RemoteFile file, @Nullable LocalOpen through) {
     } catch (ShareException e) {
       file.server().surrender();
       file.node().expire();
-      throw sentOn.stream().allMatch(Connection::isAlive) ? e : InDoubt.ifStale(file.node(), e);
+      boolean answered = sentOn.stream().allMatch(Connection::isAlive);
+      throw answered ? e : InDoubt.ifStale(file.node(), slow ? e : file.opener().explain(e));
     }
   }
 }

@@ -10,6 +10,7 @@ import leasefs.redirector.ShareException;
 import leasefs.redirector.names.ByName;
 import leasefs.redirector.names.RemoteNode;
 import leasefs.redirector.session.Call;
+import leasefs.redirector.state.Metadata;
 import leasefs.redirector.wire.Create;
 import leasefs.redirector.wire.HandleId;
 import leasefs.redirector.wire.Requests;
@@ -63,7 +64,7 @@ public record Xattrs(ByName byName) {
         node,
         Create.Access.WRITE_EA,
         () -> Requests.setAttribute(HandleId.PREVIOUS, name, value));
-    node.meta().touched();
+    node.changed(Metadata::touched);
   }
 
   /** Servers ignore the letter case of these names, and Windows returns them in upper case. */

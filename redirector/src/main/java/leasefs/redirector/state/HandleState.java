@@ -32,6 +32,10 @@ public sealed interface HandleState {
    */
   record Disconnected(@Nullable Handle durable, Lease lost, boolean hadWrite)
       implements HandleState {
+    private Disconnected spent() {
+      return new Disconnected(null, lost, hadWrite);
+    }
+
     /** A lease comes back only under the client's GUID that it was granted to. */
     public @Nullable Handle durableOn(Connection connection) {
       return durable != null
@@ -63,7 +67,7 @@ public sealed interface HandleState {
   /** A CREATE has given a handle, which takes the place of any other. */
   default HandleState granted(Handle handle, Lease lease) {
     Disconnected gap = gap();
-    return gap == null ? new Open(handle, lease) : new Reconnecting(handle, lease, gap);
+    return gap == null ? new Open(handle, lease) : new Reconnecting(handle, lease, gap.spent());
   }
 
   /** The file has become idle, or is used again. */
@@ -88,7 +92,7 @@ public sealed interface HandleState {
 
   /** A durable reconnect begins. It can crash a server, so there is no second. */
   default HandleState durableSpent() {
-    return this instanceof Disconnected gap ? new Disconnected(null, gap.lost, gap.hadWrite) : this;
+    return this instanceof Disconnected gap ? gap.spent() : this;
   }
 
   /** The check for conflicts is done. */
