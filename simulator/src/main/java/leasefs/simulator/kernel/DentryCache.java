@@ -111,6 +111,8 @@ final class DentryCache implements CacheListener {
         inode.parent.children.values().removeIf(other -> inode.equals(other.inode));
       }
       inode.parent = folder;
+      // Linux has dropped the inode of a dead folder by now, and makes a new one.
+      inode.dead = false;
     }
     folder.children.put(name, dentry);
   }

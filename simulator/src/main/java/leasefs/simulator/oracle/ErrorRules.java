@@ -7,6 +7,7 @@ import java.util.Locale;
 import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.IntStream;
+import leasefs.model.ServerSwitch;
 import leasefs.redirector.Errno;
 import leasefs.simulator.plan.Knob;
 import leasefs.simulator.plan.Op;
@@ -15,8 +16,10 @@ import leasefs.simulator.plan.Step;
 import leasefs.simulator.record.Act;
 import leasefs.simulator.record.Chronicle;
 import leasefs.simulator.record.FilePast;
+import leasefs.simulator.record.NameChange;
 import leasefs.simulator.record.Outage;
 import leasefs.simulator.record.ServerPast;
+import leasefs.simulator.record.Span;
 
 /** No error comes without a cause, every break is answered, and no sound link is given up. */
 final class ErrorRules {
@@ -77,7 +80,7 @@ final class ErrorRules {
     List<String> paths = act.step.paths();
     boolean pending = paths.stream().anyMatch(path -> names.mayBeDeletePending(act, path));
     return switch (errno) {
-      case ENOENT -> !paths.isEmpty() && (pending || mayLackName(act));
+      case ENOENT -> !paths.isEmpty() && (pending || mayLackName(act) || mayBeMissedByServer(act));
       case EEXIST -> mayBeTaken(act);
       case ENOTEMPTY -> act.is(Op.RMDIR, Op.RENAME) && mayHaveEntries(act);
       case EHOSTDOWN -> mayTimeOut(act);
@@ -108,6 +111,24 @@ final class ErrorRules {
     boolean creates = act.is(Op.MKDIR) || step.opensWith(OpenFlags.CREATE);
     return (!creates && names.mayBeMissing(act, step.path()))
         || names.mayBeMissing(act, NameViews.parent(step.lastPath()));
+  }
+
+  /** The server's own false answer is passed on, but by an open or a stat, which are promised. */
+  private boolean mayBeMissedByServer(Act act) {
+    return chronicle.plan.switches().contains(ServerSwitch.MISSES_RENAMED_NAME)
+        && !act.is(Op.OPEN, Op.STAT)
+        && replacements(act, act.start - TimeUnit.MILLISECONDS.toNanos(1)) > 0;
+  }
+
+  /** How often a name of the call went to another file, or to none, from a moment to its end. */
+  private long replacements(Act act, long from) {
+    return chronicle.server.nameChanges.stream()
+        .filter(change -> change.kind() != NameChange.Kind.DELETE_REQUESTED)
+        .filter(change -> new Span(from, act.end).contains(change.time()))
+        .filter(
+            change ->
+                act.step.paths().stream().anyMatch(path -> names.mayMean(act, path, change.from())))
+        .count();
   }
 
   private boolean mayMoveIntoItself(Act act) {
@@ -197,7 +218,7 @@ final class ErrorRules {
                   (needsName && causes.othersMoved(file, act.client(), act.end))
                       || causes.mayConflict(file, act.mount, act.end));
     }
-    return !act.is(Op.OPEN, Op.STAT) && isContested(act);
+    return !act.is(Op.OPEN, Op.STAT) && (isContested(act) || replacements(act, act.start) > 1);
   }
 
   private boolean isContested(Act act) {

@@ -4,6 +4,8 @@ import static java.util.Objects.requireNonNull;
 
 import java.util.List;
 import java.util.function.Predicate;
+import java.util.stream.IntStream;
+import leasefs.model.ServerSwitch;
 import leasefs.simulator.plan.Knob;
 import leasefs.simulator.plan.Op;
 import leasefs.simulator.plan.Step;
@@ -188,6 +190,20 @@ final class ReadRules {
       return version.noticeable()
           && isLastToSetTime(look, time)
           && deadlines.expired(act.client(), time, Knob.DIRTIMEO_MS) < act.start;
+    } else if (isHoleWithoutBreak(version)) {
+      // semantics.md: data is cached until "the attributes show a change that came without a
+      // break".
+      return look.file.stampings.stream()
+          .filter(
+              stamp ->
+                  stamp.time() > time
+                      && stamp.time() < act.start
+                      && stamp.client() == version.client())
+          .anyMatch(
+              stamp ->
+                  (look.through != null && isFreshSince(look, look.through.open, stamp.time()))
+                      || deadlines.expired(act.client(), stamp.time(), Knob.DIRTIMEO_MS)
+                          < act.start);
     } else if (look.through == null) {
       // semantics.md: "Attributes without the read right last actimeo."
       return deadlines.expired(act.client(), time, Knob.ACTIMEO_MS) < act.start;
@@ -196,6 +212,13 @@ final class ReadRules {
     // Open the file again, or take a lock, to be sure."
     return isFreshSince(look, look.through.open, time)
         || deadlines.heard(act.client(), time) < act.start;
+  }
+
+  private boolean isHoleWithoutBreak(Version version) {
+    return chronicle.plan.switches().contains(ServerSwitch.ZEROING_GOES_UNNOTICED)
+        && version.cause() == FilePast.Cause.WRITTEN
+        && IntStream.range(version.from(), version.to())
+            .allMatch(cell -> version.after().at(cell) == Cells.ZERO);
   }
 
   /** A later write or touch sets the time anew, and so hides that it had moved. */
