@@ -288,10 +288,15 @@ final class Reconnect {
       if (writeBack.isUnsent() && (inDoubt || !locked)) {
         giveUp((inDoubt ? conflict : "a lock on it was lost") + meanwhile);
         server.surrender();
-      } else if (changed && mayHaveLostWrites(gap)) {
-        opens.report(
-            new ShareException(Errno.EIO, node.path() + " changed on the server" + meanwhile),
-            false);
+      } else if (changed && mayHaveLostWrites()) {
+        ShareException lost =
+            new ShareException(Errno.EIO, node.path() + " changed on the server" + meanwhile);
+        if (gap.hadWrite() && opens.hasWriters()) {
+          opens.report(lost, false);
+        } else {
+          // Others were free to change it, so only a program that asks for certainty is told.
+          opens.failNextFlush(lost);
+        }
       } else if (!changed) {
         baseline.retimed(info.modified());
       }
@@ -305,11 +310,8 @@ final class Reconnect {
   }
 
   /** A server that restarts can lose what it has acknowledged, but not yet flushed. */
-  private boolean mayHaveLostWrites(HandleState.Disconnected gap) {
-    return node.meta().isUnflushed()
-        && gap.hadWrite()
-        && opens.hasWriters()
-        && session.isNewerThan(pipeline.lastSentAt());
+  private boolean mayHaveLostWrites() {
+    return node.meta().isUnflushed() && session.isNewerThan(pipeline.lastSentAt());
   }
 
   /** The server may have died between a write and its time. Then it has the start of that write. */

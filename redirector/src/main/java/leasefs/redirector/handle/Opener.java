@@ -57,11 +57,17 @@ public final class Opener {
   /** Returns a handle that met the need a moment ago. The caller does not hold the gate. */
   @CanIgnoreReturnValue
   public Handle ensure(Call call, Need need) throws ShareException {
-    Handle handle = server.ready(need);
-    if (handle != null) {
-      return handle;
+    synchronized (node) {
+      // The gate's holder may be waiting for our caller, once there is a handle that serves it.
+      for (Handle handle;
+          (handle = server.ready(need)) != null || !server.gate().tryEnter();
+          call.await(node)) {
+        if (handle != null) {
+          return handle;
+        }
+      }
     }
-    try (Permit gate = server.gate().enter(call)) {
+    try (Permit gate = server.gate()::leave) {
       return provide(call, need, FirstOpen.PLAIN);
     }
   }

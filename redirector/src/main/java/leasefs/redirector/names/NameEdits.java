@@ -104,6 +104,10 @@ public record NameEdits(
       tree.removed(name, node, askedAt);
     } else {
       tree.absent(name, node);
+      if (node.isFolder()) {
+        // The kernel lets nobody into a folder that it has seen removed, even if it only moved.
+        tree.replaced(name, node);
+      }
     }
   }
 

@@ -56,6 +56,10 @@ final class NodeIndex {
     List<RemoteNode> all = new ArrayList<>(namesakes(folder.fileId()));
     all.removeIf(other -> !other.isFolder() || !other.hasPath());
     all.add(folder);
+    tie(all);
+  }
+
+  private static void tie(List<RemoteNode> all) {
     all.forEach(alias -> alias.folder().aliased(all.size() > 1 ? all : List.of()));
   }
 
@@ -108,6 +112,9 @@ final class NodeIndex {
   /** Notes that we removed a node's last known name. Its id is free unless it has others. */
   void retire(RemoteNode node) {
     byFileId.remove(node.fileId(), node);
+    if (node.isFolder()) {
+      tie(node.folder().aliases().stream().filter(alias -> !alias.equals(node)).toList());
+    }
   }
 
   private void register(RemoteNode node, Dentry name) {

@@ -38,7 +38,10 @@ final class CreationTag {
     return Requests.setBasic(HandleId.PREVIOUS, time, null, time, null);
   }
 
-  /** Whether what has a name is ours. Fails if the server died before it could be told. */
+  /**
+   * Whether what has a name is ours. Fails if it is gone already, or the server died before the
+   * tag.
+   */
   boolean isOn(Call call, Dentry name) throws ShareException {
     if (unansweredUntil == 0) {
       return false;
@@ -46,13 +49,14 @@ final class CreationTag {
     FileInfo info =
         call.retrying(c -> Optional.ofNullable(Compound.stat(call, c, name.onShare())))
             .orElse(null);
-    if (info == null || info.created() == time || info.modified() == time) {
-      return info != null;
+    if (info != null && (info.created() == time || info.modified() == time)) {
+      return true;
     }
     Expected untagged = new Expected(0, 0, List.of(), time, unansweredUntil);
     long offset = session.latest().info().clockOffsetNanos();
-    if (untagged.fit(info.folder() ? 0 : info.size(), info.modified(), offset, 0)
-        != Expected.Fit.CHANGED) {
+    if (info == null
+        || untagged.fit(info.folder() ? 0 : info.size(), info.modified(), offset, 0)
+            != Expected.Fit.CHANGED) {
       throw new ShareException(
           Errno.EIO, "cannot tell who made " + name.path() + ": the connection broke just then");
     }

@@ -136,6 +136,7 @@ final class Descriptor implements OpenFile {
   public void sync() throws ShareException {
     long failures = file.opens().failures();
     change(file.flushes()::sync);
+    file.opens().flushed();
     open.report(true);
     try (Permit told = file::settle) {
       file.opens().throwIfUnheard(failures, true);

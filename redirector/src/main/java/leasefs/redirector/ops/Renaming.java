@@ -1,9 +1,12 @@
 package leasefs.redirector.ops;
 
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import java.util.ArrayDeque;
 import java.util.Comparator;
 import java.util.Deque;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.stream.Stream;
 import leasefs.redirector.Errno;
@@ -58,10 +61,12 @@ public record Renaming(
       throw new ShareException(Errno.EINVAL, "a folder cannot move into itself");
     }
     RemoteNode target = replace && !from.isAliasOf(to) ? tree.last(to) : null;
+    Map<Dentry, RemoteNode> setAside = new LinkedHashMap<>();
     // Without a known target it is sent as "do not replace", which spares a name of another case.
     for (int tries = 1; !node.equals(target) && !from.equals(to); tries++) {
       try {
-        rename(call, node, from, to, target);
+        rename(call, node, from, to, target, setAside);
+        setAside.forEach((aside, former) -> removeReplaced(to, aside, former));
         return;
       } catch (StatusException e) {
         boolean taken = Replies.is(e, NtStatus.OBJECT_NAME_COLLISION);
@@ -76,8 +81,14 @@ public record Renaming(
     }
   }
 
+  /** {@code setAside} gains the targets that moved out of the way, and could not be put back. */
   private void rename(
-      Call call, RemoteNode node, Dentry from, Dentry to, @Nullable RemoteNode target)
+      Call call,
+      RemoteNode node,
+      Dentry from,
+      Dentry to,
+      @Nullable RemoteNode target,
+      Map<Dentry, RemoteNode> setAside)
       throws ShareException {
     if (target != null && target.isFolder() != node.isFolder()) {
       throw target.isFolder()
@@ -110,7 +121,7 @@ public record Renaming(
       if (target == null) {
         changes.move(call, node, from, to, false);
       } else {
-        replace(call, node, from, to, target);
+        replace(call, node, from, to, target, setAside);
       }
     } finally {
       held.forEach(Permit::close);
@@ -163,7 +174,13 @@ public record Renaming(
     }
   }
 
-  private void replace(Call call, RemoteNode node, Dentry from, Dentry to, RemoteNode target)
+  private void replace(
+      Call call,
+      RemoteNode node,
+      Dentry from,
+      Dentry to,
+      RemoteNode target,
+      Map<Dentry, RemoteNode> setAside)
       throws ShareException {
     if (!target.isFolder() && files.of(target).server().closeUnlessInUse()) {
       try {
@@ -188,8 +205,8 @@ public record Renaming(
       movedAside = true;
       changes.move(steady, node, from, to, false);
     } catch (ShareException e) {
-      if (movedAside || !(e instanceof StatusException)) {
-        putBack(target, aside, to);
+      if ((movedAside || !(e instanceof StatusException)) && !putBack(target, aside, to)) {
+        setAside.put(aside, target);
       }
       throw e;
     }
@@ -200,9 +217,24 @@ public record Renaming(
     }
   }
 
-  private void putBack(RemoteNode target, Dentry aside, Dentry name) {
+  private void removeReplaced(Dentry name, Dentry aside, RemoteNode former) {
+    try {
+      if (former.isFolder()) {
+        removal.folder(session.call(), aside);
+      } else {
+        removal.file(session.call(), aside);
+      }
+    } catch (ShareException e) {
+      logLeftAside(name, aside, e);
+    }
+  }
+
+  /** Returns false if another client has taken the name meanwhile. */
+  @CanIgnoreReturnValue
+  private boolean putBack(RemoteNode target, Dentry aside, Dentry name) {
     try {
       changes.move(session.call(Call.Patience.STEADY), target, aside, name, false);
+      return true;
     } catch (ShareException e) {
       if (!Replies.isMissing(e)) {
         logLeftAside(name, aside, e);
@@ -210,6 +242,7 @@ public record Renaming(
       if (e.errno() == Errno.EHOSTDOWN) {
         workers.run(() -> putBackOnReturn(target, aside, name));
       }
+      return e.errno() != Errno.EEXIST;
     }
   }
 

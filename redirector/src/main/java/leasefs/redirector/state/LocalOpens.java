@@ -23,6 +23,9 @@ public final class LocalOpens {
   @GuardedBy("this")
   private @Nullable ShareException unreported;
 
+  @GuardedBy("this")
+  private @Nullable ShareException flushFailure;
+
   private volatile long usedAt;
 
   public synchronized LocalOpen add(boolean writes) {
@@ -80,6 +83,19 @@ public final class LocalOpens {
     failed(failure);
     opens.stream().filter(LocalOpen::writes).forEach(open -> open.fail(failure, forGood));
     unreported = writers > 0 ? unreported : failure;
+  }
+
+  /** Keeps a failure for the next fsync alone. */
+  public synchronized void failNextFlush(ShareException failure) {
+    flushFailure = failure;
+  }
+
+  /** Reports that failure, if there is one. */
+  public synchronized void flushed() {
+    if (flushFailure != null) {
+      report(flushFailure, false);
+      flushFailure = null;
+    }
   }
 
   /** How many failures there have been. */

@@ -11,6 +11,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
+@SuppressWarnings("StaticAssignmentOfThrowable") // They are values here, and never thrown.
 class FlushStateTest {
   private static final ShareException FULL = new ShareException(Errno.ENOSPC, "the disk is full");
   private static final ShareException CONFLICT = new ShareException(Errno.EIO, "a conflict");
