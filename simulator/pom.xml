@@ -30,6 +30,13 @@
 
   <build>
     <plugins>
+      <!-- In a run of a minute or two, the second compiler costs more than it gains. -->
+      <plugin>
+        <artifactId>maven-surefire-plugin</artifactId>
+        <configuration>
+          <argLine>-XX:TieredStopAtLevel=1</argLine>
+        </configuration>
+      </plugin>
       <!-- The libraries that scripts/simulate puts on the class path. -->
       <plugin>
         <artifactId>maven-dependency-plugin</artifactId>

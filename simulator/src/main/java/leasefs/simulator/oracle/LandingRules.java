@@ -291,8 +291,13 @@ final class LandingRules {
                             == edit.file.before(ours.time()).at(earlier.from()));
   }
 
-  /** A time that a touch chose appears only on a file that the touch meant. */
+  /** The time of a touch and the bit of a chmod appear only on a file that the call meant. */
   private void checkStamping(FilePast file, FilePast.Stamping stamping) {
+    if (stamping.readOnly()
+        && chronicle.acts.stream()
+            .noneMatch(act -> act.step.get("readonly") != 0 && names.targets(act).contains(file))) {
+      findings.add("mode set on another file", stamping.time(), file, "by", stamping.client());
+    }
     for (Act act : chronicle.acts) {
       if (act.time == stamping.modified()
           && act.client() == stamping.client()

@@ -24,6 +24,10 @@ final class LockHolds {
     final Act asked;
     final int cell;
     final boolean exclusive;
+
+    /** When its owner first asked for the cell. Asking again for a held lock takes no request. */
+    long since;
+
     long releasing = Scheduler.FOREVER;
     long released = Scheduler.FOREVER;
 
@@ -31,6 +35,7 @@ final class LockHolds {
       this.owner = owner;
       this.asked = asked;
       this.cell = cell;
+      since = asked.start;
       exclusive = asked.step.get("exclusive") != 0;
     }
 
@@ -111,7 +116,8 @@ final class LockHolds {
       boolean ends =
           act.is(Op.UNLOCK, Op.FUNLOCK, Op.CLOSE, Op.FLOCK)
               || (act.is(Op.LOCK) && act.errno != Errno.EAGAIN);
-      for (Hold hold : ends ? List.copyOf(current) : List.<Hold>of()) {
+      List<Hold> before = List.copyOf(current);
+      for (Hold hold : ends ? before : List.<Hold>of()) {
         if (from <= hold.cell && hold.cell < to) {
           hold.releasing = Math.min(hold.releasing, act.start);
           if (act.succeeded() && !(act.is(Op.CLOSE) && hold.cell == FLOCK_CELL)) {
@@ -123,6 +129,9 @@ final class LockHolds {
       for (int cell = from; asks && cell < to; cell++) {
         Hold hold = new Hold(owner, act, cell);
         holds.add(hold);
+        for (Hold old : before) {
+          hold.since = old.cell == cell ? Math.min(hold.since, old.since) : hold.since;
+        }
         if (hold.wasGranted() || act.gaveUp()) {
           current.add(hold);
         } else {

@@ -68,8 +68,8 @@ final class LockRules {
   }
 
   private boolean mayBeLost(Hold hold, long by) {
-    return causes.mayLoseHandle(hold.asked.client(), hold.asked.start, by)
-        || causes.hadLockGap(hold.owner.file, hold.asked.mount, hold.asked, hold.asked.start, by);
+    return causes.mayLoseHandle(hold.asked.client(), hold.since, by)
+        || causes.hadLockGap(hold.owner.file, hold.asked.mount, hold.asked, hold.since, by);
   }
 
   private void checkRefusal(Act act, FilePast file) {

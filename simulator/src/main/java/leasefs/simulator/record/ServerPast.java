@@ -162,13 +162,16 @@ public final class ServerPast {
 
   private void add(NameChange change) {
     nameChanges.add(change);
+    boolean wasPending = false;
     if (change.from() != null) {
+      wasPending = bindings(change.from()).get(bindings(change.from()).size() - 1).deletePending();
       boolean pending = change.kind() == Kind.DELETE_REQUESTED;
       FilePast left = pending ? change.file() : FilePast.MISSING;
       bindings(change.from()).add(new Binding(change.time(), change.client(), left, pending));
     }
     if (change.to() != null) {
-      bindings(change.to()).add(new Binding(change.time(), change.client(), change.file(), false));
+      bindings(change.to())
+          .add(new Binding(change.time(), change.client(), change.file(), wasPending));
     }
   }
 
