@@ -215,6 +215,7 @@ public final class Route implements SimulatedEnv.Dialer {
     Outage pause = new Outage(client, scheduler.now());
     pause.noticed = pause.start + nanos;
     pause.end = pause.noticed;
+    pause.isPause = true;
     site.chronicle.outages.add(pause);
     cables.forEach(cable -> cable.holdUntil(pause.end));
     downUntil = Math.max(downUntil, pause.end);

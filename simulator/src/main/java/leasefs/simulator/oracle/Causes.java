@@ -104,8 +104,8 @@ final class Causes {
   }
 
   /**
-   * semantics.md: locks "never make I/O fail" on one mount, but the server refuses "a write to any
-   * locked range". So a mount that writes under its own shared lock makes an upgrade, with its gap.
+   * semantics.md: for "A write under this mount's own shared lock", "The lock is released and taken
+   * again around it, with the same gap."
    */
   private boolean wroteUnder(LockHolds.Hold shared, long from, long to) {
     return chronicle.acts.stream()
@@ -204,6 +204,7 @@ final class Causes {
     long ever = Scheduler.FOREVER;
     return mayConflict(file, write.mount, ever)
         || had(Op.SERVER_DISK_FULL, Step.SERVER, write.start, ever)
+        || !file.failedFlushes.isEmpty()
         || othersLocked(file, write.client(), write.start, ever);
   }
 

@@ -89,7 +89,8 @@ final class ErrorRules {
       case ENOSPC ->
           causes.serverHad(Op.SERVER_DISK_FULL, act.end)
               || causes.serverHad(Op.FAIL_FLUSH, act.end);
-      // [MS-FSA] denies a rename over a file that is open, and that of a folder with one inside.
+      // semantics.md: a server "refuses to rename over such a file, or to rename a folder above
+      // it".
       case EACCES -> pending || mayBeDenied(act) || (act.is(Op.RENAME) && mayBeInUse(act));
       case EBUSY -> pending || mayBeInUse(act);
       case EMFILE, ENOMEM -> causes.isShortOfHandles();
@@ -218,7 +219,13 @@ final class ErrorRules {
                   (needsName && causes.othersMoved(file, act.client(), act.end))
                       || causes.mayConflict(file, act.mount, act.end));
     }
-    return !act.is(Op.OPEN, Op.STAT) && (isContested(act) || replacements(act, act.start) > 1);
+    // semantics.md: "an open can too if it has O_CREAT or O_TRUNC, lies below a folder that is
+    // being renamed".
+    boolean promised =
+        act.is(Op.OPEN, Op.STAT)
+            && !act.step.opensWith(OpenFlags.CREATE | OpenFlags.TRUNCATE)
+            && !names.isContested(act, NameViews.parent(act.step.path()));
+    return !promised && (isContested(act) || replacements(act, act.start) > 1);
   }
 
   private boolean isContested(Act act) {

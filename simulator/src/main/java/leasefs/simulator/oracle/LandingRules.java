@@ -18,6 +18,7 @@ import leasefs.simulator.record.Content;
 import leasefs.simulator.record.FilePast;
 import leasefs.simulator.record.FilePast.Cause;
 import leasefs.simulator.record.FilePast.Version;
+import leasefs.simulator.record.Span;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -231,8 +232,8 @@ final class LandingRules {
 
   /**
    * Whether another's change came while a call was under way, and after its client had opened the
-   * file again and looked for conflicts. No request both checks and changes, and the call then
-   * simply takes effect second, as if it had been slow.
+   * file again and looked for conflicts. failures.md: "A call that has not returned yet can land
+   * after a change that falls between them."
    */
   private boolean followsCheck(Edit edit, Version change, Version ours) {
     return edit.act.lastEffect() > ours.time()
@@ -264,7 +265,9 @@ final class LandingRules {
     }
     return change.cause() != Cause.REVERTED
         && change.noticeable()
-        && chronicle.hadOutage(ours.client(), change.time(), change.time());
+        && chronicle.outages.stream()
+            .filter(outage -> outage.client == ours.client() && !outage.isPause)
+            .anyMatch(outage -> new Span(outage.start, outage.end).contains(change.time()));
   }
 
   /**

@@ -168,7 +168,11 @@ final class NameRules {
             || act.step.opensWith(OpenFlags.EXCLUSIVE);
     if (!act.succeeded()) {
       // failures.md: "if another client has hidden that, EIO".
-      if (changes && done.containsKey(act) && !act.gaveUp() && act.errno != Errno.EIO) {
+      if (changes
+          && done.containsKey(act)
+          && !act.gaveUp()
+          && act.errno != Errno.EIO
+          && !mayDisown(act)) {
         findings.add("failed call took effect", act.end, act, act.outcome(), done.get(act));
       }
     } else if (changes && !mayBeDone.contains(act) && !needsNoChange(act)) {
@@ -227,6 +231,17 @@ final class NameRules {
     return !askers(
             change, act -> act.is(Op.RMDIR, Op.RENAME) && (act.end > time || !act.succeeded()))
         .isEmpty();
+  }
+
+  /**
+   * failures.md: "If the reply to an exclusive create is lost and another client then replaces the
+   * new file, the call fails with EEXIST."
+   */
+  private boolean mayDisown(Act act) {
+    return act.is(Op.OPEN)
+        && act.errno == Errno.EEXIST
+        && chronicle.hadOutage(act.client(), act.start, act.end)
+        && names.isContested(act, act.step.path());
   }
 
   private void checkListing(Act act) {

@@ -16,6 +16,9 @@ public final class Outage {
   /** Whether the client ended a connection that no fault had ended. */
   public boolean byClient;
 
+  /** Whether nothing was lost. If the client gives the link up, that is an outage of its own. */
+  public boolean isPause;
+
   public Outage(int client, long start) {
     this.client = client;
     this.start = start;
