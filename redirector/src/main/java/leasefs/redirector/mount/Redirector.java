@@ -142,8 +142,8 @@ public final class Redirector implements Share {
     removal = new Removal(env, tree, paths, leases, lookups, changes, files);
     renaming =
         new Renaming(
-            env, session, workers, policy, tree, paths, leases, lookups, changes, files, active,
-            removal);
+            env, session, workers, policy, tree, paths, leases, lookups, byName, changes, files,
+            active, removal);
     attributes = new AttributeChanges(env, telemetry, lookups, byName, files, opens);
     xattrs = new Xattrs(byName);
     syncing = new Syncing(session, closes, tree, leases, watch, active);

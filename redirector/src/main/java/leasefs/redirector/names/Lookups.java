@@ -127,11 +127,7 @@ public record Lookups(
   public Listing list(Call call, RemoteNode folder) throws ShareException {
     Listing listing = tree.listing(folder);
     telemetry.requestsSaved().add(listing == null ? 0 : 1);
-    return listing == null ? listAnew(call, folder) : listing;
-  }
-
-  public Listing listAnew(Call call, RemoteNode folder) throws ShareException {
-    return lister.list(call, folder, Integer.MAX_VALUE);
+    return listing == null ? lister.list(call, folder, Integer.MAX_VALUE) : listing;
   }
 
   /** Makes a node's attributes current. */

@@ -18,6 +18,7 @@ import leasefs.redirector.file.ActiveFiles;
 import leasefs.redirector.file.RemoteFile;
 import leasefs.redirector.file.RemoteFiles;
 import leasefs.redirector.handle.Need;
+import leasefs.redirector.names.ByName;
 import leasefs.redirector.names.Dentry;
 import leasefs.redirector.names.DirectoryLeases;
 import leasefs.redirector.names.Lookups;
@@ -31,7 +32,11 @@ import leasefs.redirector.session.Naming;
 import leasefs.redirector.session.Permit;
 import leasefs.redirector.session.Replies;
 import leasefs.redirector.session.Session;
+import leasefs.redirector.wire.Create;
+import leasefs.redirector.wire.DirEntry;
+import leasefs.redirector.wire.HandleId;
 import leasefs.redirector.wire.NtStatus;
+import leasefs.redirector.wire.Requests;
 import leasefs.redirector.wire.StatusException;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -47,12 +52,14 @@ public record Renaming(
     PathLock paths,
     DirectoryLeases leases,
     Lookups lookups,
+    ByName byName,
     NameEdits changes,
     RemoteFiles files,
     ActiveFiles active,
     Removal removal) {
   private static final Logger LOG = LoggerFactory.getLogger(Renaming.class);
   private static final int TRIES = 8;
+  private static final int FEW_ENTRIES = 4096;
 
   public void rename(Call call, Dentry asked, Dentry to, boolean replace) throws ShareException {
     Dentry from = lookups.spelled(call, asked);
@@ -95,10 +102,8 @@ public record Renaming(
           ? new ShareException(Errno.EISDIR, to.path() + " is a folder")
           : new ShareException(Errno.ENOTDIR, to.path() + " is not a folder");
     }
-    if (target != null
-        && target.isFolder()
-        && !lookups.listAnew(call, target).children().isEmpty()) {
-      throw new ShareException(Errno.ENOTEMPTY, to.path() + " is not empty");
+    if (target != null) {
+      requireEmpty(call, target, to);
     }
     Deque<Permit> held = new ArrayDeque<>();
     List<RemoteFile> involved = List.of();
@@ -130,6 +135,20 @@ public record Renaming(
     if (!node.isFolder() && !policy.caches(node)) {
       files.of(node).server().surrender();
       files.of(node).settle();
+    }
+  }
+
+  private void requireEmpty(Call call, RemoteNode target, Dentry name) throws ShareException {
+    if (target.isFolder()
+        && !byName
+            .act(
+                call,
+                target,
+                Create.Access.READ,
+                () -> Requests.list(HandleId.PREVIOUS, null, FEW_ENTRIES))
+            .stream()
+            .allMatch(DirEntry::isDot)) {
+      throw new ShareException(Errno.ENOTEMPTY, name.path() + " is not empty");
     }
   }
 
@@ -203,6 +222,8 @@ public record Renaming(
     try {
       changes.move(steady, target, to, aside, false);
       movedAside = true;
+      // Another client may have put something into it since we looked.
+      requireEmpty(steady, target, to);
       changes.move(steady, node, from, to, false);
     } catch (ShareException e) {
       if ((movedAside || !(e instanceof StatusException)) && !putBack(target, aside, to)) {
