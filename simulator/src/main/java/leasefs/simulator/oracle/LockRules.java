@@ -2,11 +2,13 @@ package leasefs.simulator.oracle;
 
 import java.util.List;
 import leasefs.redirector.Errno;
+import leasefs.redirector.FileLock;
 import leasefs.simulator.oracle.LockHolds.Hold;
 import leasefs.simulator.plan.Op;
 import leasefs.simulator.record.Act;
 import leasefs.simulator.record.Chronicle;
 import leasefs.simulator.record.FilePast;
+import leasefs.simulator.record.Span;
 
 /** Locks exclude, a lost lock stops its holder's writes, and a refusal has a holder. */
 final class LockRules {
@@ -29,6 +31,7 @@ final class LockRules {
     for (FilePast file : chronicle.server.files()) {
       List<Hold> granted = locks.of(file).stream().filter(Hold::wasGranted).toList();
       for (Hold first : granted) {
+        file.yieldings.forEach(yielding -> checkSent(first, yielding));
         for (Hold second : granted) {
           long both = second.asked.end;
           if (first.conflictsWith(second) && first.asked.end < both && both < first.releasing) {
@@ -41,6 +44,19 @@ final class LockRules {
       if (act.through != null && act.is(Op.LOCK, Op.FLOCK, Op.GETLK)) {
         checkRefusal(act, act.through.file);
       }
+    }
+  }
+
+  /** semantics.md: "a break sends them to the server before it is acknowledged". */
+  private void checkSent(Hold hold, FilePast.Yielding yielding) {
+    long time = yielding.time();
+    long offset =
+        hold.cell == LockHolds.FLOCK_CELL ? FileLock.END : chronicle.cells.bytes(hold.cell);
+    if (yielding.client() == hold.asked.client()
+        && new Span(hold.asked.end, hold.releasing).contains(time)
+        && yielding.locked().stream().noneMatch(bytes -> bytes.contains(offset))
+        && !mayBeLost(hold, time)) {
+      findings.add("break answered without the locks", time, hold);
     }
   }
 

@@ -42,6 +42,9 @@ public final class ServerPast {
   /** The last time that each file was seen with before a change by a program on the server. */
   private final Map<Long, Long> timesBefore = new HashMap<>();
 
+  private record ServerLock(FilePast file, int client, long handle, Span bytes) {}
+
+  private final List<ServerLock> locks = new ArrayList<>();
   private boolean justRemoved;
 
   public ServerPast(Cells cells, ServerDisk disk) {
@@ -86,6 +89,7 @@ public final class ServerPast {
       observeNames(time, client, file, event);
       observeData(time, client, file, event);
       observeHandles(time, client, file, event);
+      observeLocks(time, client, file, event);
     }
   }
 
@@ -142,6 +146,26 @@ public final class ServerPast {
       Optional.ofNullable(handles.remove(closed.handle())).ifPresent(use -> use.closed = time);
     } else if (event instanceof ServerEvent.BreakTimedOut) {
       unanswered.add(new Unanswered(time, client, file));
+    }
+  }
+
+  private void observeLocks(long time, int client, FilePast file, ServerEvent event) {
+    if (event instanceof ServerEvent.RangeLocked lock) {
+      Span bytes = new Span(lock.offset(), lock.offset() + lock.length() - 1);
+      locks.add(new ServerLock(file, client, lock.handle(), bytes));
+    } else if (event instanceof ServerEvent.RangeUnlocked gone) {
+      Span bytes = new Span(gone.offset(), gone.offset() + gone.length() - 1);
+      locks.stream()
+          .filter(lock -> lock.handle == gone.handle() && lock.bytes.equals(bytes))
+          .findFirst()
+          .ifPresent(locks::remove);
+    } else if (event instanceof ServerEvent.BreakAnswered answer && !answer.kept().contains("W")) {
+      List<Span> locked =
+          locks.stream()
+              .filter(lock -> lock.file.equals(file) && lock.client == client)
+              .map(ServerLock::bytes)
+              .toList();
+      file.yieldings.add(new FilePast.Yielding(time, client, locked));
     }
   }
 
