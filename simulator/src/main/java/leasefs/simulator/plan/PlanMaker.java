@@ -161,7 +161,13 @@ public final class PlanMaker {
       }
       calls += program.addIdiom();
     }
-    return programs.stream().flatMap(program -> program.steps().stream()).toList();
+    List<Step> steps = new ArrayList<>();
+    if (!faults.isEmpty() && dice.oneIn(8)) {
+      // A short spell seldom meets the write-back that a break starts.
+      steps.add(Step.of(0, 0, Op.SERVER_DISK_FULL, List.of(), longestFault));
+    }
+    programs.forEach(program -> steps.addAll(program.steps()));
+    return steps;
   }
 
   private Habits habits(List<String> files) {
