@@ -39,6 +39,8 @@ final class SystemSocket implements Socket {
       SocketChannel channel = SocketChannel.open();
       try {
         channel.setOption(StandardSocketOptions.TCP_NODELAY, true);
+        // Else the kernel could still deliver old requests after we have given the link up.
+        channel.setOption(StandardSocketOptions.SO_LINGER, 0);
         channel.socket().connect(new InetSocketAddress(addresses[i], port), millis);
         return new SystemSocket(channel);
       } catch (IOException e) {

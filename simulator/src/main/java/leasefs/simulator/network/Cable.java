@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.ClosedChannelException;
 import java.util.ArrayDeque;
+import java.util.Collections;
 import java.util.Deque;
 import java.util.concurrent.TimeUnit;
 import leasefs.model.ModelServer;
@@ -42,6 +43,15 @@ final class Cable implements Socket {
       lastArrival = Math.max(lastArrival, now + delay);
       underWay.add(arrival);
       scheduler.after(lastArrival - now, this::deliver);
+    }
+
+    /** A socket that does not linger never sends what a silent link has kept it from sending. */
+    void dropHeld() {
+      if (heldUntil > scheduler.now()) {
+        int count = underWay.size();
+        underWay.clear();
+        underWay.addAll(Collections.nCopies(count, () -> {}));
+      }
     }
 
     private void deliver() {
@@ -178,6 +188,7 @@ final class Cable implements Socket {
     if (!closed) {
       closed = true;
       endAtClient();
+      up.dropHeld();
       up.carry(route.upDelay(), this::endAtServer);
       route.clientClosed(this);
     }
