@@ -39,6 +39,10 @@ final class PendingTimes {
     return explicit;
   }
 
+  boolean hasReadOnly() {
+    return readOnly;
+  }
+
   /** Notes a program's wish, or with null a write. */
   void changed(@Nullable Changes changes) {
     serial++;

@@ -146,6 +146,13 @@ public final class WritePipeline {
     }
   }
 
+  /** Whether the server's read-only bit may differ from the one that programs see. */
+  public boolean isReadOnlyPending() {
+    synchronized (node) {
+      return times.hasReadOnly();
+    }
+  }
+
   /** Whether there are bytes that no request has taken yet. */
   boolean hasBacklog() {
     synchronized (node) {

@@ -217,8 +217,8 @@ final class Reconnect {
     boolean write = mustWrite || opens.hasWriters();
     try {
       OpenOutcome outcome = opener.open(call, connection, write, Opener.FirstOpen.PLAIN);
-      if (write && outcome.isRefusedWith(NtStatus.ACCESS_DENIED) && node.meta().isReadOnly()) {
-        outcome = reopenReadOnlyFile(call, connection);
+      if (write && outcome.isRefusedWith(NtStatus.ACCESS_DENIED)) {
+        outcome = reopenReadOnlyFile(call, connection, outcome);
       }
       if (write
           && !mustWrite
@@ -242,10 +242,14 @@ final class Reconnect {
   }
 
   /** A program may go on writing to a file that it has made read-only. */
-  private OpenOutcome reopenReadOnlyFile(Call call, Connection connection) throws ShareException {
+  private OpenOutcome reopenReadOnlyFile(Call call, Connection connection, OpenOutcome refusal)
+      throws ShareException {
     Dentry name = node.name();
     if (!ByName.isAt(call, connection, node, name)) {
       return new OpenOutcome.Replaced();
+    }
+    if (!node.meta().isReadOnly() && !pipeline.isReadOnlyPending()) {
+      return refusal;
     }
     try {
       byName.setReadOnly(call, connection, node, name, false);
@@ -255,7 +259,7 @@ final class Reconnect {
     try {
       return opener.open(call, connection, true, Opener.FirstOpen.PLAIN);
     } finally {
-      byName.setReadOnly(call, connection, node, name, true);
+      byName.setReadOnly(call, connection, node, name, node.meta().isReadOnly());
     }
   }
 
@@ -298,7 +302,7 @@ final class Reconnect {
           opens.failNextFlush(lost);
         }
       } else if (!changed) {
-        baseline.retimed(info.modified());
+        baseline.found(info.modified());
       }
       barredAt = 0;
       pipeline.reconnected();

@@ -7,6 +7,7 @@ import leasefs.redirector.names.Dentry;
 import leasefs.redirector.names.RemoteNode;
 import leasefs.redirector.names.Tree;
 import leasefs.redirector.session.Call;
+import leasefs.redirector.session.Compound;
 import leasefs.redirector.session.Permit;
 import leasefs.redirector.session.Replies;
 import leasefs.redirector.state.Handle;
@@ -15,6 +16,7 @@ import leasefs.redirector.wire.Connection;
 import leasefs.redirector.wire.FileInfo;
 import leasefs.redirector.wire.NtStatus;
 import leasefs.redirector.wire.Requests;
+import leasefs.redirector.wire.StatusException;
 
 /** Gets a file the server handle that an operation needs. Thread-safe. */
 public final class Opener {
@@ -168,7 +170,9 @@ public final class Opener {
       throws ShareException {
     if (write) {
       OpenOutcome outcome = open(call, connection, Handle.Mode.READ_WRITE, first, false);
-      return outcome.isRefusedWith(NtStatus.ACCESS_DENIED) && server.handle() == null
+      return outcome.isRefusedWith(NtStatus.ACCESS_DENIED)
+              && server.handle() == null
+              && isUnreadable(call, connection)
           ? open(call, connection, Handle.Mode.WRITE_ONLY, first, false)
           : outcome;
     }
@@ -184,6 +188,16 @@ public final class Opener {
       }
     }
     return open(call, connection, Handle.Mode.READ, first, false);
+  }
+
+  /** A denial of writing may pass, and must not leave us with a handle that cannot read. */
+  private boolean isUnreadable(Call call, Connection connection) throws ShareException {
+    try {
+      Compound.send(connection, Handle.Mode.READ.opening(node.onShare())).finish(call);
+      return false;
+    } catch (StatusException e) {
+      return Replies.is(e, NtStatus.ACCESS_DENIED);
+    }
   }
 
   /**

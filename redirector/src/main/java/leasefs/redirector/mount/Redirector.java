@@ -127,17 +127,7 @@ public final class Redirector implements Share {
 
     Scan scan = new Scan(session, policy, tree, paths, files, active);
     opens =
-        new Opens(
-            env,
-            session,
-            telemetry,
-            journal,
-            options.lazyClose(),
-            tree,
-            paths,
-            byName,
-            files,
-            scan);
+        new Opens(env, session, telemetry, journal, options.lazyClose(), tree, paths, files, scan);
     creation = new Creation(env, session, tree, paths, lookups, byName, changes, files, opens);
     removal = new Removal(env, tree, paths, leases, lookups, changes, files);
     renaming =

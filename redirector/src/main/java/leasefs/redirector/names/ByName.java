@@ -3,6 +3,8 @@ package leasefs.redirector.names;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Function;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 import leasefs.redirector.Rights;
 import leasefs.redirector.ShareException;
@@ -31,20 +33,27 @@ public record ByName(Env env, Closes closes, Tree tree, PathLock paths, Director
   /** The reply to a step, and whether the name stood for the node that was meant. */
   record Acted<T>(boolean onNode, T reply) {}
 
+  private interface Use<R> {
+    R with(Create create) throws ShareException;
+  }
+
   /** Sends one request on a node, through the first of its names that still leads to it. */
   @CanIgnoreReturnValue
-  public <T> T act(Call call, RemoteNode node, Create.Access access, Supplier<Request<T>> step)
+  public <T> T act(
+      Call call, RemoteNode node, Create.Access access, Function<HandleId, Request<T>> step)
       throws ShareException {
+    Supplier<Request<T>> compounded = () -> step.apply(HandleId.PREVIOUS);
     try (Permit held = paths.share(call)) {
       while (!node.isRoot()) {
-        Dentry name = confirmedName(call, node);
+        Dentry name = node.name();
+        boolean onlyPathMeant = isKnownByOneName(node) && !node.file().isOpen();
         try {
           Optional<Acted<T>> acted =
               call.retrying(
                   c ->
-                      call.isRepeated() && !isAt(call, c, node, name)
-                          ? Optional.empty()
-                          : Optional.of(send(call, c, node, name, access, step)));
+                      onlyPathMeant && !call.isRepeated()
+                          ? Optional.of(send(call, c, node, name, access, compounded))
+                          : sendIf(info -> proves(info, node), call, c, node, name, access, step));
           if (acted.isPresent() && acted.get().onNode) {
             return acted.get().reply;
           }
@@ -55,7 +64,8 @@ public record ByName(Env env, Closes closes, Tree tree, PathLock paths, Director
         }
         tree.absent(name, node);
       }
-      return call.retrying(connection -> send(call, connection, node, null, access, step)).reply;
+      return call.retrying(connection -> send(call, connection, node, null, access, compounded))
+          .reply;
     }
   }
 
@@ -69,19 +79,57 @@ public record ByName(Env env, Closes closes, Tree tree, PathLock paths, Director
       Create.Access access,
       Supplier<Request<T>> step)
       throws ShareException {
+    return opening(node, name, access, create -> send(call, connection, node, create, step));
+  }
+
+  /** Takes a round trip more, so that the step cannot reach a file that has taken the name. */
+  @CanIgnoreReturnValue
+  private <T> Optional<Acted<T>> sendIf(
+      Predicate<FileInfo> isNode,
+      Call call,
+      Connection connection,
+      RemoteNode node,
+      Dentry name,
+      Create.Access access,
+      Function<HandleId, Request<T>> step)
+      throws ShareException {
+    return opening(
+        node,
+        name,
+        access,
+        create -> {
+          Request<Opened> open = Requests.create(create);
+          connection.send(open);
+
+          try {
+            Opened opened = call.result(open);
+            if (!isNode.test(opened.info())) {
+              return Optional.empty();
+            }
+            return Optional.of(
+                new Acted<>(true, call.ask(connection, step.apply(opened.handle()))));
+          } finally {
+            closes.sendWhenOpen(connection, open);
+            closes.await(call);
+          }
+        });
+  }
+
+  private <R> R opening(RemoteNode node, @Nullable Dentry name, Create.Access access, Use<R> use)
+      throws ShareException {
     Create plain = Create.of(name == null ? node.onShare() : name.onShare(), access);
     plain = node.isFolder() ? plain.folder() : plain.file();
     // Else another client could rename the file between our open and the step, which would follow.
     plain = access == Create.Access.DELETE ? plain.sharing(Create.Sharing.NO_DELETE) : plain;
     Create own = name == null ? plain : asOwn(plain, node, name.folder());
     try {
-      return send(call, connection, node, own, step);
+      return use.with(own);
     } catch (StatusException e) {
       if (own.equals(plain) || !Replies.is(e, NtStatus.INVALID_PARAMETER)) {
         throw e;
       }
       // The lease is tied to another of the file's names.
-      return send(call, connection, node, plain, step);
+      return use.with(plain);
     }
   }
 
@@ -119,14 +167,18 @@ public record ByName(Env env, Closes closes, Tree tree, PathLock paths, Director
         : create;
   }
 
-  /** Sets or clears the read-only bit on the server alone. */
+  /** Sets or clears the read-only bit on the server alone. No other file is left read-only. */
   public void setReadOnly(
       Call call, Connection connection, RemoteNode node, Dentry name, boolean readOnly)
       throws ShareException {
     int bits = node.meta().dosAttributes(name.name(), readOnly);
-    Supplier<Request<Boolean>> step =
-        () -> Requests.setBasic(HandleId.PREVIOUS, null, null, null, bits);
-    send(call, connection, node, name, Create.Access.SET_ATTRIBUTES, step);
+    Function<HandleId, Request<Boolean>> step = id -> Requests.setBasic(id, null, null, null, bits);
+    Create.Access access = Create.Access.SET_ATTRIBUTES;
+    if (readOnly) {
+      sendIf(node::isShownBy, call, connection, node, name, access, step);
+    } else {
+      send(call, connection, node, name, access, () -> step.apply(HandleId.PREVIOUS));
+    }
   }
 
   /**
@@ -136,7 +188,11 @@ public record ByName(Env env, Closes closes, Tree tree, PathLock paths, Director
   public static boolean isAt(Call call, Connection connection, RemoteNode node, Dentry name)
       throws ShareException {
     FileInfo info = Compound.stat(call, connection, name.onShare());
-    Identity.Match match = info == null ? Identity.Match.DIFFERENT : node.identity().compare(info);
+    return info != null && proves(info, node);
+  }
+
+  private static boolean proves(FileInfo info, RemoteNode node) {
+    Identity.Match match = node.identity().compare(info);
     return match == Identity.Match.SAME || (match == Identity.Match.UNKNOWN && node.isFolder());
   }
 

@@ -103,7 +103,7 @@ public record AttributeChanges(
     // If the reply is lost, this time must not pass for another client's change.
     retime(node, changes);
     if (!sendOnWritersHandle(call, node, request)) {
-      byName.act(call, node, Create.Access.SET_ATTRIBUTES, () -> request.apply(HandleId.PREVIOUS));
+      byName.act(call, node, Create.Access.SET_ATTRIBUTES, request);
     }
     node.changed(meta -> meta.apply(changes));
     retime(node, changes);

@@ -197,6 +197,8 @@ final class Descriptor implements OpenFile {
     }
     checkRead();
     if (file.locks().take(session.call(), held) != FileLocks.Result.DONE) {
+      // A change of a lock's type may have lost the lock that it began with.
+      checkRead();
       throw new ShareException(Errno.EAGAIN, node.path() + " is locked");
     }
   }

@@ -14,7 +14,6 @@ import leasefs.redirector.handle.Need;
 import leasefs.redirector.handle.Opener;
 import leasefs.redirector.handle.ServerOpen;
 import leasefs.redirector.journal.Journal;
-import leasefs.redirector.names.ByName;
 import leasefs.redirector.names.Dentry;
 import leasefs.redirector.names.PathLock;
 import leasefs.redirector.names.RemoteNode;
@@ -35,7 +34,6 @@ public record Opens(
     boolean lazyClose,
     Tree tree,
     PathLock paths,
-    ByName byName,
     RemoteFiles files,
     Scan scan) {
   public OpenFile open(Call call, RemoteNode node, OpenMode mode) throws ShareException {
@@ -46,24 +44,24 @@ public record Opens(
     }
     RemoteFile file = files.of(node);
     boolean write = mode.write() || mode.truncate();
-    Truncation truncation =
-        mode.truncate() ? new Truncation(env, file, byName.isKnownByOneName(node)) : null;
+
     OpenFile open = silently(call, file, write);
     try {
       if (open == null) {
-        open = onServer(call, file, write, truncation);
+        open = onServer(call, file, write);
       } else if (!write) {
         scan.opened(file, false);
       }
-      if (truncation != null) {
-        truncation.complete(call);
+      if (mode.truncate()) {
+        // Not in the open's compound: only its reply shows which file has the name by now.
+        new Resizing(env, file, null).truncate(call, 0);
       }
       return open;
     } catch (ShareException e) {
       if (open != null) {
         open.close();
       }
-      throw truncation == null ? e : truncation.explain(e);
+      throw e;
     }
   }
 
@@ -71,7 +69,7 @@ public record Opens(
   public OpenFile open(Call call, Dentry name, boolean write) throws ShareException {
     RemoteFile file = files.of(tree.placeholder(name));
     long askedAt = call.now();
-    OpenFile open = onServer(call, file, write, null);
+    OpenFile open = onServer(call, file, write);
     if (!tree.opened(name, file.node(), askedAt)) {
       file.evict();
       open.close();
@@ -105,16 +103,14 @@ public record Opens(
     }
   }
 
-  private OpenFile onServer(
-      Call call, RemoteFile file, boolean write, @Nullable Truncation truncation)
-      throws ShareException {
+  private OpenFile onServer(Call call, RemoteFile file, boolean write) throws ShareException {
     RemoteNode node = file.node();
     long start = call.now();
     OpenFile open;
     boolean stale;
     try (Permit held = paths.share(call);
         Permit gate = file.server().gate().enter(call)) {
-      Opener.FirstOpen first = truncation != null ? truncation : Opener.FirstOpen.PLAIN;
+      Opener.FirstOpen first = Opener.FirstOpen.PLAIN;
       if (!write) {
         scan.opened(file, !node.hasHandle());
         first = file.reads()::sendWithFirstRead;
@@ -125,9 +121,7 @@ public record Opens(
         // Nobody could make us give it up, so other clients would fail on it.
         file.opener().provide(call, Need.SHARING, Opener.FirstOpen.PLAIN);
       }
-      if (truncation != null) {
-        truncation.await(call);
-      }
+
       synchronized (node) {
         stale = node.meta().knownAt() < start && !isBeyondDoubt(file);
         open = descriptor(file, write);

@@ -34,7 +34,6 @@ import leasefs.redirector.session.Replies;
 import leasefs.redirector.session.Session;
 import leasefs.redirector.wire.Create;
 import leasefs.redirector.wire.DirEntry;
-import leasefs.redirector.wire.HandleId;
 import leasefs.redirector.wire.NtStatus;
 import leasefs.redirector.wire.Requests;
 import leasefs.redirector.wire.StatusException;
@@ -141,11 +140,7 @@ public record Renaming(
   private void requireEmpty(Call call, RemoteNode target, Dentry name) throws ShareException {
     if (target.isFolder()
         && !byName
-            .act(
-                call,
-                target,
-                Create.Access.READ,
-                () -> Requests.list(HandleId.PREVIOUS, null, FEW_ENTRIES))
+            .act(call, target, Create.Access.READ, id -> Requests.list(id, null, FEW_ENTRIES))
             .stream()
             .allMatch(DirEntry::isDot)) {
       throw new ShareException(Errno.ENOTEMPTY, name.path() + " is not empty");

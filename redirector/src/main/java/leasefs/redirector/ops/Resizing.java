@@ -122,11 +122,6 @@ record Resizing(Env env, RemoteFile file, @Nullable LocalOpen through) {
     return file.opener().query(call);
   }
 
-  /** Notes that the server has made the file this long. */
-  void resized(long size) {
-    resized(size, NOTHING);
-  }
-
   /** Notes a change that the server has made, once the time behind it is answered. */
   void timeSet(Call call, Request<Boolean> setTime, long time) throws ShareException {
     try {
@@ -164,7 +159,7 @@ record Resizing(Env env, RemoteFile file, @Nullable LocalOpen through) {
     } catch (StatusException e) {
       throw file.opener().explain(e);
     }
-    resized(size);
+    resized(size, NOTHING);
   }
 
   /**

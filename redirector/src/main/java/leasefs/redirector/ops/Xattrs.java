@@ -12,7 +12,6 @@ import leasefs.redirector.names.RemoteNode;
 import leasefs.redirector.session.Call;
 import leasefs.redirector.state.Metadata;
 import leasefs.redirector.wire.Create;
-import leasefs.redirector.wire.HandleId;
 import leasefs.redirector.wire.Requests;
 import leasefs.redirector.wire.StatusException;
 import org.jspecify.annotations.Nullable;
@@ -59,11 +58,7 @@ public record Xattrs(ByName byName) {
   }
 
   private void store(Call call, RemoteNode node, String name, byte[] value) throws ShareException {
-    byName.act(
-        call,
-        node,
-        Create.Access.WRITE_EA,
-        () -> Requests.setAttribute(HandleId.PREVIOUS, name, value));
+    byName.act(call, node, Create.Access.WRITE_EA, id -> Requests.setAttribute(id, name, value));
     node.changed(Metadata::touched);
   }
 
@@ -75,7 +70,6 @@ public record Xattrs(ByName byName) {
   }
 
   private Map<String, byte[]> all(Call call, RemoteNode node) throws ShareException {
-    return byName.act(
-        call, node, Create.Access.READ_EA, () -> Requests.attributes(HandleId.PREVIOUS));
+    return byName.act(call, node, Create.Access.READ_EA, Requests::attributes);
   }
 }

@@ -58,6 +58,11 @@ public final class Baseline {
     expected = with(expected.minSize(), expected.maxSize(), timesAnd(modified));
   }
 
+  /** Notes the time that a reconnect found to be ours. No earlier request can move it any more. */
+  public synchronized void found(long modified) {
+    expected = new Expected(expected.minSize(), expected.maxSize(), timesAnd(modified), 0, 0);
+  }
+
   /** Notes that a change is being sent, which may leave the file anywhere between these sizes. */
   public synchronized void sending(long leastSize, long mostSize, long time) {
     long now = env.wallNanos();
