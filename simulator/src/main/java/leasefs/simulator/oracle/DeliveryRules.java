@@ -118,6 +118,11 @@ final class DeliveryRules {
           return true;
         }
         if (version.cause() == FilePast.Cause.REVERTED) {
+          if (unflushed && version.after().size() >= write.file.before(time).size()) {
+            // failures.md: nobody is told of such a loss "if the file's size and time survive". The
+            // model server keeps the time.
+            return true;
+          }
           unflushed = false;
         } else if (!unflushed && time >= edits.settled(write, cell)) {
           unflushed = true;

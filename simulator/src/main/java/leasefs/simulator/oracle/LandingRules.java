@@ -231,20 +231,22 @@ final class LandingRules {
   }
 
   /**
-   * Whether another's change came while a call was under way, and after its client had opened the
-   * file again and looked for conflicts. failures.md: "A call that has not returned yet can land
-   * after a change that falls between them."
+   * Whether another's change came while a call was under way, or after its client had opened the
+   * file again and looked for conflicts. failures.md: "Without the write right, what is sent again
+   * can land after a change that falls between them."
    */
   private boolean followsCheck(Edit edit, Version change, Version ours) {
-    return edit.act.lastEffect() > ours.time()
-        && (!chronicle.hadOutage(ours.client(), edit.act.start, ours.time())
-            || edit.file.uses.stream()
-                .anyMatch(
-                    use ->
-                        use.client == ours.client()
-                            && use.opened > edit.act.start
-                            && use.opened < change.time()
-                            && use.closed > ours.time()));
+    if (!chronicle.hadOutage(ours.client(), edit.act.start, ours.time())) {
+      return edit.act.lastEffect() > ours.time();
+    }
+    return edit.file.uses.stream()
+        .anyMatch(
+            use ->
+                use.client == ours.client()
+                    && use.opened > edit.act.start
+                    && use.opened < change.time()
+                    && use.closed > ours.time()
+                    && !chronicle.hadOutage(ours.client(), change.time(), ours.time()));
   }
 
   private static boolean isClosed(Edit edit) {
