@@ -9,6 +9,7 @@ import java.util.HashMap;
 import java.util.Map;
 import leasefs.redirector.env.Env;
 import leasefs.redirector.wire.Change;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The change notices that our own changes will cause. Each hides one like notice. If that was
@@ -48,6 +49,17 @@ public final class ExpectedNotices {
     Deque<Long> expected = deadlines.get(new Notice(appears, path));
     Long deadline = expected == null ? null : expected.poll();
     return deadline != null && deadline > env.nanoTime();
+  }
+
+  /** Since when a path is expected to vanish for good, or 0 if it is not. */
+  synchronized long leavingSince(String path) {
+    Long deadline = next(false, path);
+    return deadline == null || next(true, path) != null ? 0 : deadline - PATIENCE;
+  }
+
+  private synchronized @Nullable Long next(boolean appears, String path) {
+    Deque<Long> expected = deadlines.get(new Notice(appears, path));
+    return expected == null ? null : expected.peek();
   }
 
   synchronized void notMade(String path) {

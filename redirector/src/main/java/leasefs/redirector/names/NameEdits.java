@@ -44,7 +44,7 @@ public record NameEdits(
             call,
             to,
             c ->
-                (call.isRepeated() && ByName.isAt(call, c, node, to))
+                (call.isRepeated() && hasLinked(call, c, node, from, to))
                     || byName
                         .send(call, c, node, from, Create.Access.SET_ATTRIBUTES, link)
                         .onNode());
@@ -177,6 +177,13 @@ public record NameEdits(
       return true;
     }
     throw new InDoubt(node);
+  }
+
+  /** Settles a link whose reply was lost. */
+  private static boolean hasLinked(
+      Call call, Connection connection, RemoteNode node, Dentry from, Dentry to)
+      throws ShareException {
+    return ByName.isAt(call, connection, node, to) || hasMoved(call, connection, node, from, to);
   }
 
   private boolean sendDelete(Call call, Connection connection, Dentry name, RemoteNode node)

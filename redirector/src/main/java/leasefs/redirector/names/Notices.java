@@ -93,7 +93,11 @@ public final class Notices {
 
   /** Returns the name that another client's change made appear or vanish, if we know it. */
   private @Nullable Dentry apply(Change notice, boolean inWatchedFolder, long now) {
+    long leavingSince = own.leavingSince(notice.path());
     boolean ours = own.consume(notice);
+    if (ours && leavingSince != 0 && notice.action() == Change.Action.REMOVED) {
+      tree.vanished(notice.path(), leavingSince);
+    }
     if (telemetry.trace().isOn()) {
       String what = notice.action().name().toLowerCase(Locale.ROOT).replace('_', ' ');
       String line = (ours ? "own change: " : "change: ") + what + " /" + notice.path();

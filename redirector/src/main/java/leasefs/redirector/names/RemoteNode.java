@@ -153,7 +153,7 @@ public final class RemoteNode implements Node {
     if (known.isEmpty()) {
       throw stale();
     }
-    return known.get(0);
+    return known.stream().filter(name -> name.folder().hasPath()).findFirst().orElse(known.get(0));
   }
 
   public @Nullable Dentry lastName() {
@@ -162,8 +162,7 @@ public final class RemoteNode implements Node {
 
   /** Whether a path to it is known. */
   public boolean hasPath() {
-    List<Dentry> known = names;
-    return isRoot() || (!known.isEmpty() && known.get(0).folder().hasPath());
+    return isRoot() || names.stream().anyMatch(name -> name.folder().hasPath());
   }
 
   /** The path to send. */

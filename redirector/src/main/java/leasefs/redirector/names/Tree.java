@@ -113,14 +113,18 @@ public final class Tree {
 
   /** The entry that a notice names, or null if its folder is unknown. */
   synchronized @Nullable Dentry resolve(Change notice) {
-    String path = notice.path();
+    Dentry name = resolve(notice.path());
+    if (name == null && notice.action() != Change.Action.MODIFIED) {
+      strayNoticeAt = env.nanoTime();
+    }
+    return name;
+  }
+
+  private @Nullable Dentry resolve(String path) {
     RemoteNode folder = root;
     int start = 0;
     for (int slash; folder != null && (slash = path.indexOf('/', start)) >= 0; start = slash + 1) {
       folder = folderAt(new Dentry(folder, path.substring(start, slash)));
-    }
-    if (folder == null && notice.action() != Change.Action.MODIFIED) {
-      strayNoticeAt = env.nanoTime();
     }
     return folder == null ? null : new Dentry(folder, path.substring(start));
   }
@@ -245,6 +249,20 @@ public final class Tree {
     }
   }
 
+  /** A name that we deleted lasts until its last close, so later listings may have shown it. */
+  synchronized void vanished(String path, long askedAt) {
+    Dentry name = resolve(path);
+    if (name != null && !namesIn(name.folder()).accepts(name.name(), askedAt)) {
+      long now = env.nanoTime();
+      Slot<RemoteNode> slot = namesIn(name.folder()).get(name.name(), now);
+      if (slot != null && slot.node() == null) {
+        namesIn(name.folder()).put(new Slot<>(slot.name(), null, now, slot.validUntil()));
+      } else {
+        doubt(name);
+      }
+    }
+  }
+
   /** Notes that a file may have a name too, because a rename went unanswered. */
   synchronized void mayBeAt(RemoteNode node, Dentry name) {
     if (!node.isFolder()) {
@@ -255,6 +273,8 @@ public final class Tree {
   /** Notes that the server showed a node not to have a name. */
   public synchronized void absent(Dentry name, RemoteNode node) {
     if (node.equals(last(name))) {
+      // A listing would bring it back if its deletion is pending.
+      name.folder().folder().changedByAnother(name.name(), env.nanoTime());
       doubt(name);
     }
     displace(name, node);
@@ -270,6 +290,10 @@ public final class Tree {
     RemoteNode subfolder = index.folderAt(name);
     if (subfolder != null && !notice.appears()) {
       subfolder.folder().beingRenamed(notice.action() == Change.Action.RENAMED_FROM);
+      if (notice.action() == Change.Action.REMOVED) {
+        // Its node may come to stand for a new folder with the same id.
+        expire(subfolder);
+      }
     }
     RemoteNode folder = name.folder();
     folder.folder().changedByAnother(name.name(), env.nanoTime());
@@ -352,7 +376,7 @@ public final class Tree {
     if (!current && node.names().isEmpty() && index.folderAt(name) != null) {
       // An outdated answer must not take the name from the folder that has it now.
       node.renamed(List.of(name));
-    } else if (current || node.names().isEmpty()) {
+    } else if (current || node.names().isEmpty() || isUnconfirmedFile(node)) {
       for (Dentry old : index.seen(node, name, info)) {
         if (node.equals(last(old))) {
           doubt(old);
@@ -367,6 +391,11 @@ public final class Tree {
       countLinks(node, name);
     }
     return new Slot<>(name.name(), node, askedAt, validUntil);
+  }
+
+  /** Whether a file's names are all in doubt, so that even an outdated answer tells more. */
+  private boolean isUnconfirmedFile(RemoteNode node) {
+    return !node.isFolder() && node.names().stream().noneMatch(name -> node.equals(last(name)));
   }
 
   /** A listing does not tell a file's links, but it has at least the names that we see. */

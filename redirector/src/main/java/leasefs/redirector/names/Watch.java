@@ -71,10 +71,10 @@ public final class Watch {
         || !starting.compareAndSet(false, true)) {
       return;
     }
+    Connection connection = session.latest();
     try {
       String mounted = session.options().address().folder();
-      boolean on =
-          lifetimes.isWatched() || start("", mounted) || (!mounted.isEmpty() && start(mounted, ""));
+      boolean on = isOn() || start("", mounted) || (!mounted.isEmpty() && start(mounted, ""));
       if (!on && retryAt == 0) {
         LOG.warn("the server does not report changes, so names are cached only for actimeo");
       }
@@ -84,6 +84,14 @@ public final class Watch {
     } finally {
       starting.set(false);
     }
+    if (session.isUp() && !session.latest().equals(connection)) {
+      workers.run(this::start);
+    }
+  }
+
+  /** A watch ends with its connection, which can be before its request tells us. */
+  private synchronized boolean isOn() {
+    return current != null && current.connection.isAlive() && lifetimes.isWatched();
   }
 
   /** Ends the watch, without waiting. */

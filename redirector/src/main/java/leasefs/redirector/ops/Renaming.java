@@ -66,6 +66,9 @@ public record Renaming(
     if (node.isFolder() && to.folder().isWithin(node)) {
       throw new ShareException(Errno.EINVAL, "a folder cannot move into itself");
     }
+    if (!replace && from.equals(to)) {
+      throw new ShareException(Errno.EEXIST, to.path() + " exists");
+    }
     RemoteNode target = replace && !from.isAliasOf(to) ? tree.last(to) : null;
     Map<Dentry, RemoteNode> setAside = new LinkedHashMap<>();
     // Without a known target it is sent as "do not replace", which spares a name of another case.

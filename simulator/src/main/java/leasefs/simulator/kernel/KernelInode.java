@@ -65,6 +65,10 @@ final class KernelInode {
     pagesUnlocked = new WaitQueue(scheduler);
   }
 
+  boolean isWithin(KernelInode folder) {
+    return equals(folder) || (parent != null && parent.isWithin(folder));
+  }
+
   boolean isFolder() {
     return node.kind() == Node.Kind.FOLDER;
   }

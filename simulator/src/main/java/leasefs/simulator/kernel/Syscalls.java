@@ -1,5 +1,6 @@
 package leasefs.simulator.kernel;
 
+import static java.util.Objects.requireNonNull;
 import static leasefs.simulator.kernel.DentryCache.existing;
 import static leasefs.simulator.kernel.DentryCache.nameOf;
 
@@ -141,7 +142,7 @@ public final class Syscalls {
         false,
         (folder, name, dentry) -> {
           KernelInode victim = existing(dentry);
-          try (Held held = lockIfFile(victim)) {
+          try (Held held = victim.lock.exclusive()) {
             if (isFolder) {
               share.removeFolder(folder.node, name);
               victim.dead = true;
@@ -161,8 +162,7 @@ public final class Syscalls {
           KernelInode target = names.parentOf(to, again);
           boolean across = !source.equals(target);
           try (Held one = across ? renames.exclusive() : NOTHING;
-              Held two = source.lock.exclusive();
-              Held three = across ? target.lock.exclusive() : NOTHING) {
+              Held both = lockAncestorFirst(source, target)) {
             Dentry moved = names.child(source, nameOf(from), again);
             KernelInode file = existing(moved);
             Dentry replaced = names.child(target, nameOf(to), true);
@@ -187,9 +187,11 @@ public final class Syscalls {
       @Nullable KernelInode victim,
       boolean replace)
       throws ShareException {
+    boolean locksFolder = victim != null && victim.isFolder() && !source.isWithin(victim);
     boolean fileFirst = victim == null || file.node.id() < victim.node.id();
     try (Held one = lockIfFile(fileFirst ? file : victim);
-        Held two = lockIfFile(fileFirst ? victim : file)) {
+        Held two = lockIfFile(fileFirst ? victim : file);
+        Held three = locksFolder ? requireNonNull(victim).lock.exclusive() : NOTHING) {
       share.rename(source.node, name, target.node, newName, replace);
       if (victim != null) {
         victim.dead = victim.isFolder();
@@ -280,6 +282,16 @@ public final class Syscalls {
       names.changed(folder);
       return dentry;
     }
+  }
+
+  private static Held lockAncestorFirst(KernelInode one, KernelInode other) {
+    boolean otherFirst = one.isWithin(other);
+    Held first = (otherFirst ? other : one).lock.exclusive();
+    Held second = one.equals(other) ? NOTHING : (otherFirst ? one : other).lock.exclusive();
+    return () -> {
+      second.close();
+      first.close();
+    };
   }
 
   private static Held lockIfFile(@Nullable KernelInode inode) {

@@ -91,7 +91,11 @@ final class ErrorRules {
               || causes.serverHad(Op.FAIL_FLUSH, act.end);
       // semantics.md: a server "refuses to rename over such a file, or to rename a folder above
       // it".
-      case EACCES -> pending || mayBeDenied(act) || (act.is(Op.RENAME) && mayBeInUse(act));
+      case EACCES ->
+          pending
+              || mayBeDenied(act)
+              || (act.is(Op.RENAME) && mayBeInUse(act))
+              || mayHoldStrayFile(act);
       case EBUSY -> pending || mayBeInUse(act);
       case EMFILE, ENOMEM -> causes.isShortOfHandles();
       case EIO -> mayBeInDoubt(act);
@@ -114,7 +118,7 @@ final class ErrorRules {
         || names.mayBeMissing(act, NameViews.parent(step.lastPath()));
   }
 
-  /** The server's own false answer is passed on, but by an open or a stat, which are promised. */
+  /** semantics.md: "Calls other than open and stat can pass that on as ENOENT." */
   private boolean mayBeMissedByServer(Act act) {
     return chronicle.plan.switches().contains(ServerSwitch.MISSES_RENAMED_NAME)
         && !act.is(Op.OPEN, Op.STAT)
@@ -192,13 +196,41 @@ final class ErrorRules {
     return causes.othersHadOpen(files::contains, act) || causes.anyOutageBefore(act.end);
   }
 
+  /**
+   * semantics.md: renaming a folder fails with EACCES "while a file is open here that another
+   * client has moved into it, or replaced in it".
+   */
+  private boolean mayHoldStrayFile(Act act) {
+    return Causes.renamesFolder(act)
+        && chronicle.server.nameChanges.stream()
+            .filter(change -> change.client() != act.client() && change.time() < act.end)
+            .filter(change -> change.from() != null && !change.file().folder)
+            .flatMap(change -> change.file().uses.stream())
+            .anyMatch(use -> use.client == act.client() && act.overlaps(use.opened, use.closed));
+  }
+
+  /** Whether a call made a file or a folder, and the server dropped the rest of the compound. */
+  private boolean wasLeftUntagged(Act act) {
+    return chronicle.server.nameChanges.stream()
+        .filter(change -> change.kind() == NameChange.Kind.CREATED)
+        .filter(change -> change.client() == act.client())
+        .filter(change -> act.overlaps(change.time(), change.time()))
+        .filter(change -> names.mayMean(act, act.step.path(), change.to()))
+        .anyMatch(change -> change.file().stampings.stream().allMatch(one -> one.time() > act.end));
+  }
+
   private boolean mayBeInDoubt(Act act) {
-    // failures.md: "if another client has hidden that, EIO", and so "If the server dies within an
+    // failures.md: "if another client has hidden that, EIO", and so "If the server dies or drops
+    // the connection within an
     // exclusive create or a mkdir". A truncate, hole or copy fails "unless another client may have
     // changed the file", and one that arrived without its time looks just like that.
     boolean resizes = Edit.isTruncation(act) || act.is(Op.FALLOCATE, Op.PUNCH, Op.COPY);
     if (chronicle.hadOutage(act.client(), act.start, act.end)
         && (resizes || isContested(act) || causes.serverCrashed(act.end))) {
+      return true;
+    }
+    boolean tags = act.is(Op.MKDIR) || act.step.opensWith(OpenFlags.EXCLUSIVE);
+    if (tags && chronicle.hadOutage(act.client(), act.start, act.end) && wasLeftUntagged(act)) {
       return true;
     }
     return concerned(act).stream().anyMatch(file -> causes.mayConflict(file, act.mount, act.end));

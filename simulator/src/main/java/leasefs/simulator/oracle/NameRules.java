@@ -10,6 +10,7 @@ import java.util.Objects;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.function.Predicate;
+import java.util.stream.Stream;
 import leasefs.redirector.Errno;
 import leasefs.simulator.plan.Op;
 import leasefs.simulator.plan.OpenFlags;
@@ -172,7 +173,8 @@ final class NameRules {
           && done.containsKey(act)
           && !act.gaveUp()
           && act.errno != Errno.EIO
-          && !mayDisown(act)) {
+          && !mayDisown(act, done.get(act))
+          && !cameToNothing(act, done.get(act))) {
         findings.add("failed call took effect", act.end, act, act.outcome(), done.get(act));
       }
     } else if (changes && !mayBeDone.contains(act) && !needsNoChange(act)) {
@@ -180,7 +182,8 @@ final class NameRules {
     } else if (act.is(Op.LIST)) {
       checkListing(act);
     } else if (act.is(Op.OPEN, Op.STAT)) {
-      Set<FilePast> files = names.targets(act);
+      Set<FilePast> files = new HashSet<>(names.targets(act));
+      files.addAll(names.formerSources(act));
       if (act.through != null
           ? !files.contains(act.through.file)
           : files.stream().noneMatch(file -> file.fileId == act.inodeSeen)) {
@@ -234,14 +237,28 @@ final class NameRules {
   }
 
   /**
-   * failures.md: "If the reply to an exclusive create is lost and another client then replaces the
-   * new file, the call fails with EEXIST."
+   * failures.md: "If the reply to a change of a name is lost and another client then undoes or
+   * replaces that change, the mount takes it as not done".
    */
-  private boolean mayDisown(Act act) {
-    return act.is(Op.OPEN)
-        && act.errno == Errno.EEXIST
-        && chronicle.hadOutage(act.client(), act.start, act.end)
-        && names.isContested(act, act.step.path());
+  private boolean mayDisown(Act act, NameChange own) {
+    return chronicle.hadOutage(act.client(), act.start, act.end)
+        && othersChanges(act, own).anyMatch(other -> Objects.equals(other.from(), own.to()));
+  }
+
+  /** Samba deletes by the path at the close, and does not if a folder on it has moved since. */
+  private boolean cameToNothing(Act act, NameChange own) {
+    return own.kind() == Kind.DELETE_REQUESTED
+        && othersChanges(act, own).anyMatch(other -> other.file().folder)
+        && chronicle.server.nameChanges.stream()
+            .filter(change -> change.kind() == Kind.REMOVED && change.time() < act.end)
+            .noneMatch(change -> change.file().equals(own.file()) && change.time() >= own.time());
+  }
+
+  /** What other clients did to names between a call's own change and its end. */
+  private Stream<NameChange> othersChanges(Act act, NameChange own) {
+    return chronicle.server.nameChanges.stream()
+        .filter(other -> other.client() != act.client() && other.from() != null)
+        .filter(other -> own.time() < other.time() && other.time() < act.end);
   }
 
   private void checkListing(Act act) {
@@ -263,6 +280,14 @@ final class NameRules {
     }
   }
 
+  /** semantics.md: "So does a rename that fails after another client has taken the name." */
+  private boolean wasShutOut(Spot hidden) {
+    NameChange aside = setAside.get(hidden);
+    return aside != null
+        && askers(aside, act -> replaces(act, aside.from()) && !act.succeeded()).stream()
+            .anyMatch(act -> names.isContested(act, act.step.lastPath()));
+  }
+
   /** semantics.md: "A crash or an unmount in that time leaves the target under the hidden name." */
   private void checkLeftovers(FilePast folder) {
     folder.entries.forEach(
@@ -271,6 +296,7 @@ final class NameRules {
           if (name.startsWith(".leasefs-")
               && !last.file().equals(FilePast.MISSING)
               && !last.deletePending()
+              && !wasShutOut(new Spot(folder, name))
               && !causes.mayLeaveHiddenName(last.client(), last.time(), last.file())) {
             findings.add("hidden name left", Scheduler.FOREVER - 1, name, "for", last.file());
           }

@@ -23,7 +23,7 @@ import org.jspecify.annotations.Nullable;
  * Says what a call may find under a name: all that it stood for and was not yet known to have lost.
  */
 final class NameViews {
-  private record Question(int client, Binding binding) {}
+  private record Question(int client, String name, Binding binding) {}
 
   private final Chronicle chronicle;
   private final Deadlines deadlines;
@@ -71,7 +71,8 @@ final class NameViews {
     }
     List<Binding> bindings = bindings(act, path);
     return bindings.stream()
-            .anyMatch(one -> one.client() != act.client() && shownBy(act, one) > act.start)
+            .anyMatch(
+                one -> one.client() != act.client() && shownBy(act, name(path), one) > act.start)
         || isContested(act, parent(path));
   }
 
@@ -92,6 +93,25 @@ final class NameViews {
     return files;
   }
 
+  /**
+   * kernel.md: "If another client has just replaced the source of a rename, the new name can show
+   * the former file until its drop lands".
+   */
+  Set<FilePast> formerSources(Act act) {
+    Set<FilePast> files = new LinkedHashSet<>();
+    for (Act rename : chronicle.acts) {
+      if (rename.is(Op.RENAME)
+          && rename.client() == act.client()
+          && rename.step.lastPath().equals(act.step.path())
+          && act.overlaps(rename.end, deadlines.heard(act.client(), rename.end))
+          && isContested(rename, rename.step.path())) {
+        files.addAll(files(rename, rename.step.path()));
+      }
+    }
+    files.remove(FilePast.MISSING);
+    return files;
+  }
+
   List<Binding> bindings(Act act, FilePast folder, String name) {
     List<Binding> past = folder.entries.get(name);
     if (past == null) {
@@ -101,7 +121,7 @@ final class NameViews {
     for (int i = past.size() - 1; i >= 0; i--) {
       if (past.get(i).time() <= act.lastEffect()) {
         possible.add(past.get(i));
-        if (shownBy(act, past.get(i)) <= act.start) {
+        if (shownBy(act, name, past.get(i)) <= act.start) {
           break;
         }
       }
@@ -128,10 +148,10 @@ final class NameViews {
     return possible;
   }
 
-  private long shownBy(Act act, Binding binding) {
+  private long shownBy(Act act, String name, Binding binding) {
     return binding.time() < act.mount.start
         ? binding.time()
-        : shown.computeIfAbsent(new Question(act.client(), binding), this::shownBy);
+        : shown.computeIfAbsent(new Question(act.client(), name, binding), this::shownBy);
   }
 
   private long shownBy(Question question) {
@@ -139,7 +159,7 @@ final class NameViews {
     long time = question.binding.time();
     int changer = question.binding.client();
     Set<ServerSwitch> switches = chronicle.plan.switches();
-    long own = changer == client ? ownCallsEnd(client, time) : Scheduler.FOREVER;
+    long own = changer == client ? ownCallsEnd(client, question.name, time) : Scheduler.FOREVER;
     if (own != Scheduler.FOREVER) {
       return own;
     } else if (changer == Step.SERVER) {
@@ -156,13 +176,18 @@ final class NameViews {
    * semantics.md: when "a call on this mount has returned, every program on this mount sees its
    * effect". Gives the end of the calls that can have made a change, unless one of them failed.
    */
-  private long ownCallsEnd(int client, long time) {
+  private long ownCallsEnd(int client, String name, long time) {
     long end = 0;
     for (Act act : chronicle.acts) {
       boolean names =
           act.is(Op.MKDIR, Op.RMDIR, Op.UNLINK, Op.RENAME, Op.LINK)
               || act.step.opensWith(OpenFlags.CREATE);
-      if (names && act.client() == client && act.start < time && time < act.lastEffect()) {
+      if (names
+          && act.client() == client
+          && act.start < time
+          && time < act.lastEffect()
+          && (name.startsWith(".leasefs-")
+              || act.step.paths().stream().anyMatch(path -> name(path).equals(name)))) {
         end = Math.max(end, act.succeeded() ? act.end : Scheduler.FOREVER);
       }
     }

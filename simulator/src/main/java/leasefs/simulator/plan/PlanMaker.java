@@ -154,7 +154,8 @@ public final class PlanMaker {
     } else if (dice.oneIn(6)) {
       programs.add(new ProgramMaker(dice, Step.SERVER, 0, shared.readingOnly()));
     }
-    for (int calls = 0; calls < CALLS; ) {
+    // Programs that only ever close would make no call at all.
+    for (int calls = 0, idioms = 0; calls < CALLS && idioms < 10 * CALLS; idioms++) {
       ProgramMaker program = dice.among(programs);
       if (!faults.isEmpty() && dice.oneIn(faultEvery)) {
         program.addFault(dice.among(faults), longestFault);
