@@ -98,7 +98,8 @@ final class ErrorRules {
               || mayHoldStrayFile(act);
       case EBUSY -> pending || mayBeInUse(act);
       case EMFILE, ENOMEM -> causes.isShortOfHandles();
-      case EIO -> mayBeInDoubt(act);
+      case EIO ->
+          mayBeInDoubt(act) || (pending && chronicle.hadOutage(act.client(), act.start, act.end));
       case ESTALE -> mayBeStale(act);
       // The lock rules judge a refusal.
       case EAGAIN -> act.is(Op.LOCK, Op.FLOCK);

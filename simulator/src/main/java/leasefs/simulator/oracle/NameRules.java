@@ -245,10 +245,11 @@ final class NameRules {
         && othersChanges(act, own).anyMatch(other -> Objects.equals(other.from(), own.to()));
   }
 
-  /** Samba deletes by the path at the close, and does not if a folder on it has moved since. */
+  /** A name goes at the close, unless it is a folder that has filled, or its path has moved. */
   private boolean cameToNothing(Act act, NameChange own) {
     return own.kind() == Kind.DELETE_REQUESTED
-        && othersChanges(act, own).anyMatch(other -> other.file().folder)
+        && (act.errno == Errno.ENOTEMPTY
+            || othersChanges(act, own).anyMatch(other -> other.file().folder))
         && chronicle.server.nameChanges.stream()
             .filter(change -> change.kind() == Kind.REMOVED && change.time() < act.end)
             .noneMatch(change -> change.file().equals(own.file()) && change.time() >= own.time());

@@ -14,8 +14,11 @@ import leasefs.simulator.plan.Step;
 import leasefs.simulator.record.Act;
 import leasefs.simulator.record.Chronicle;
 import leasefs.simulator.record.FilePast;
+import leasefs.simulator.record.NameChange;
 import leasefs.simulator.record.NameChange.Binding;
+import leasefs.simulator.record.NameChange.Kind;
 import leasefs.simulator.record.NameChange.Spot;
+import leasefs.simulator.record.Span;
 import leasefs.simulator.runtime.Scheduler;
 import org.jspecify.annotations.Nullable;
 
@@ -162,7 +165,7 @@ final class NameViews {
     long own = changer == client ? ownCallsEnd(client, question.name, time) : Scheduler.FOREVER;
     if (own != Scheduler.FOREVER) {
       return own;
-    } else if (changer == Step.SERVER) {
+    } else if (changer == Step.SERVER || isUnannouncedLink(question.binding)) {
       // semantics.md: changes by programs on the server "show within dirtimeo".
       return deadlines.expired(client, time, Knob.DIRTIMEO_MS);
     } else if (switches.contains(ServerSwitch.NOTIFICATIONS)) {
@@ -170,6 +173,22 @@ final class NameViews {
     }
     // semantics.md: "with neither a watch nor a directory lease: actimeo".
     return deadlines.expired(client, time, Knob.ACTIMEO_MS);
+  }
+
+  /**
+   * semantics.md: so does a hard link "whose announcement meets an outage or a folder's rename".
+   */
+  private boolean isUnannouncedLink(Binding binding) {
+    List<NameChange> changes = chronicle.server.nameChanges;
+    long from = binding.time();
+    if (changes.stream().noneMatch(one -> one.kind() == Kind.LINKED && one.time() == from)) {
+      return false;
+    }
+    Span span = new Span(from, deadlines.heard(binding.client(), from));
+    return chronicle.hadOutage(binding.client(), span.from(), span.to())
+        || changes.stream()
+            .anyMatch(
+                one -> one.kind() == Kind.MOVED && one.file().folder && span.contains(one.time()));
   }
 
   /**
