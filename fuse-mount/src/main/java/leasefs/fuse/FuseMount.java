@@ -36,7 +36,8 @@ public final class FuseMount {
     this.point = point;
     device = MountTable.deviceAt(point);
     notifier = new Notifier(session);
-    cache = new KernelCache(share, inodes, notifier);
+    // A kernel with that ability, Linux 6.6 or later, can also expire a name without dropping it.
+    cache = new KernelCache(share, inodes, notifier, mapsUncached);
     MountContext mounted =
         new MountContext(
             share,
@@ -45,7 +46,7 @@ public final class FuseMount {
             inodes,
             notifier,
             cache,
-            new StaleRetries(share, options),
+            new StaleRetries(share, inodes, options),
             mapsUncached);
     workers = new FuseWorkers(session, new Callbacks(mounted), ended::countDown);
     if (device != null) {

@@ -15,6 +15,9 @@ final class Inode {
   /** For a folder: the name under which the kernel has it. {@link Inodes} guards it. */
   @Nullable KernelName dentry;
 
+  /** The name under which the kernel was last given it, which the node may have lost since. */
+  volatile String lookedUpAs = "";
+
   @GuardedBy("this")
   private @Nullable CachedListing listing;
 

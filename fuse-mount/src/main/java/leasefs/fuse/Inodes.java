@@ -69,6 +69,7 @@ final class Inodes {
       byId.put(node.id(), inode);
     }
     inode.lookups++;
+    inode.lookedUpAs = name;
     KernelName dentry = new KernelName(folder.id(), name);
     fill(dentry, node.kind() == Node.Kind.FOLDER ? inode : null);
     return inode;

@@ -27,10 +27,10 @@ final class KernelCache implements CacheListener {
   private final NameDrops names;
   private final AtomicLong pageWrites = new AtomicLong();
 
-  KernelCache(Share share, Inodes inodes, Notifier notifier) {
+  KernelCache(Share share, Inodes inodes, Notifier notifier, boolean canExpire) {
     this.inodes = inodes;
     this.notifier = notifier;
-    this.names = new NameDrops(share, inodes, notifier);
+    this.names = new NameDrops(share, inodes, notifier, canExpire);
   }
 
   @Override

@@ -30,16 +30,18 @@ final class NameDrops {
   private final Share share;
   private final Inodes inodes;
   private final Notifier notifier;
+  private final boolean canExpire;
   private final Executor threads = Background.atMost(THREADS);
 
   /** A folder is a key for as long as a task is serving it. */
   @GuardedBy("this")
   private final Map<Long, Set<String>> queues = new HashMap<>();
 
-  NameDrops(Share share, Inodes inodes, Notifier notifier) {
+  NameDrops(Share share, Inodes inodes, Notifier notifier, boolean canExpire) {
     this.share = share;
     this.inodes = inodes;
     this.notifier = notifier;
+    this.canExpire = canExpire;
   }
 
   synchronized void add(Node folder, String name) {
@@ -86,6 +88,10 @@ final class NameDrops {
 
   private void dropIfGone(Node folder, String name, Inode subfolder) {
     if (stillNames(folder, name, subfolder.node)) {
+      if (canExpire) {
+        // Its lifetime may have rested on a lease or a watch that is gone.
+        notifier.expireName(folder, name);
+      }
       return;
     }
     notifier.awaitCalls(folder);

@@ -1,6 +1,7 @@
 package leasefs.fuse;
 
 import java.time.Duration;
+import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
@@ -41,12 +42,13 @@ final class StaleRetries {
   /**
    * One thread's second try. Whoever takes it from the map owns its file.
    *
+   * @param names those by which the thread may have reached the file
    * @param mode how to open the file, or null if its attributes are enough
    * @param found what the thread's last lookup found
    * @param step tells this state from an earlier one that looks the same
    */
   private record Retry(
-      String name,
+      List<String> names,
       @Nullable OpenMode mode,
       int lookups,
       Entry.@Nullable Found found,
@@ -58,19 +60,23 @@ final class StaleRetries {
   }
 
   private final Share share;
+  private final Inodes inodes;
   private final boolean kernelChecksModes;
 
   /** At most one for each thread that has met ESTALE, each for {@link #PATIENCE}. */
   private final Map<Integer, Retry> byThread = new ConcurrentHashMap<>();
 
-  StaleRetries(Share share, MountOptions options) {
+  StaleRetries(Share share, Inodes inodes, MountOptions options) {
+    this.inodes = inodes;
     this.share = share;
     kernelChecksModes = options.allowOther();
   }
 
   Entry lookup(int thread, Node folder, String name) throws ShareException {
     Retry retry = byThread.get(thread);
-    if (retry == null || !retry.name.equalsIgnoreCase(name) || !byThread.remove(thread, retry)) {
+    if (retry == null
+        || retry.names.stream().noneMatch(name::equalsIgnoreCase)
+        || !byThread.remove(thread, retry)) {
       return share.lookup(folder, name);
     }
     try {
@@ -128,7 +134,9 @@ final class StaleRetries {
           found = file.file();
           entry = new Entry(found, 0);
         }
-        keep(thread, new Retry(name, retry.mode, retry.lookups + 1, found, file, new Object()));
+        keep(
+            thread,
+            new Retry(retry.names, retry.mode, retry.lookups + 1, found, file, new Object()));
         return entry;
       } catch (ShareException e) {
         if (e.errno() == Errno.EINTR || e.errno() == Errno.EHOSTDOWN) {
@@ -158,7 +166,9 @@ final class StaleRetries {
     if (failure.errno() == Errno.ESTALE && node.kind() == Node.Kind.FILE) {
       String path = node.path();
       String name = path.substring(path.lastIndexOf('/') + 1);
-      keep(thread, new Retry(name, mode, 0, null, null, new Object()));
+      Inode inode = inodes.find(node.id());
+      List<String> names = List.of(name, inode == null ? name : inode.lookedUpAs);
+      keep(thread, new Retry(names, mode, 0, null, null, new Object()));
     }
   }
 

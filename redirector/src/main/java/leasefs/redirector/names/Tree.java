@@ -272,9 +272,9 @@ public final class Tree {
 
   /** Notes that the server showed a node not to have a name. */
   public synchronized void absent(Dentry name, RemoteNode node) {
+    // A listing would bring it back if its deletion is pending.
+    name.folder().folder().changedByAnother(name.name(), env.nanoTime());
     if (node.equals(last(name))) {
-      // A listing would bring it back if its deletion is pending.
-      name.folder().folder().changedByAnother(name.name(), env.nanoTime());
       doubt(name);
     }
     displace(name, node);

@@ -129,8 +129,12 @@ public final class Watch {
       call.ask(connection, Requests.echo());
       synchronized (this) {
         lifetimes.watchedSince(current == null ? 0 : env.nanoTime());
-        return current != null;
       }
+      if (retryAt != 0 && lifetimes.isWatched()) {
+        // What has changed since the last watch ended will never be reported.
+        tree.expireAll();
+      }
+      return lifetimes.isWatched();
     } catch (StatusException refused) {
       return false;
     }

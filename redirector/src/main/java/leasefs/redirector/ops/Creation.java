@@ -86,10 +86,7 @@ public record Creation(
           return open;
         }
       } catch (ShareException e) {
-        if (ours && existing != null && e.errno() == Errno.EACCES) {
-          // We made it, and another client has made it read-only since.
-          throw new InDoubt(existing);
-        } else if (e.errno() != Errno.ESTALE) {
+        if (e.errno() != Errno.ESTALE) {
           throw e;
         }
       }

@@ -94,6 +94,7 @@ final class DentryCache implements CacheListener {
     KernelInode inode = null;
     if (found != null) {
       inode = inodeOf(found.node());
+      retries.lookedUpAs.put(found.node().id(), name);
       inode.show(found.attributes(), true);
       if (asOf != changes) {
         inode.dropAttributes();
@@ -178,6 +179,12 @@ final class DentryCache implements CacheListener {
         gone = subfolder;
       }
     } while (!stillNames(folder, name, gone));
+    try (InodeLock.Held held = folder.lock.exclusive()) {
+      Dentry dentry = folder.children.get(name);
+      if (dentry != null) {
+        dentry.validUntil = 0;
+      }
+    }
   }
 
   private void drop(KernelInode folder, String name) {
@@ -214,6 +221,7 @@ final class DentryCache implements CacheListener {
             dentry.inode.dropAttributes();
           }
           dentry.validUntil = entry.validUntil();
+          retries.lookedUpAs.put(found.node().id(), name);
           return dentry;
         }
       } catch (ShareException e) {

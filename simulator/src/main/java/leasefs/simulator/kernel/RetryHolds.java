@@ -3,6 +3,7 @@ package leasefs.simulator.kernel;
 import static java.util.Objects.requireNonNull;
 
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import leasefs.redirector.Attributes;
 import leasefs.redirector.Entry;
@@ -24,13 +25,13 @@ final class RetryHolds {
   private static final int MAX_RACES = 256;
 
   private static final class Retry {
-    final String name;
+    final List<String> names;
     final @Nullable OpenMode mode;
     Entry.@Nullable Found found;
     @Nullable OpenFile file;
 
-    Retry(String name, @Nullable OpenMode mode) {
-      this.name = name;
+    Retry(List<String> names, @Nullable OpenMode mode) {
+      this.names = names;
       this.mode = mode;
     }
 
@@ -48,6 +49,9 @@ final class RetryHolds {
   private final Share share;
   private final Map<Strand, Retry> byThread = new HashMap<>();
 
+  /** For each node, the name under which the kernel was last given it. */
+  final Map<Long, String> lookedUpAs = new HashMap<>();
+
   RetryHolds(Scheduler scheduler, Share share) {
     this.scheduler = scheduler;
     this.share = share;
@@ -55,7 +59,7 @@ final class RetryHolds {
 
   Entry lookup(Node folder, String name) throws ShareException {
     Retry retry = byThread.get(scheduler.current());
-    if (retry == null || !retry.name.equals(name)) {
+    if (retry == null || !retry.names.contains(name)) {
       return share.lookup(folder, name);
     }
     retry.release();
@@ -141,7 +145,9 @@ final class RetryHolds {
   private void expect(Node node, @Nullable OpenMode mode, ShareException failure) {
     if (failure.errno() == Errno.ESTALE && node.kind() == Node.Kind.FILE) {
       end();
-      byThread.put(scheduler.current(), new Retry(DentryCache.nameOf(node.path()), mode));
+      String name = DentryCache.nameOf(node.path());
+      List<String> names = List.of(name, lookedUpAs.getOrDefault(node.id(), name));
+      byThread.put(scheduler.current(), new Retry(names, mode));
     }
   }
 }

@@ -258,7 +258,12 @@ final class ErrorRules {
         act.is(Op.OPEN, Op.STAT)
             && !act.step.opensWith(OpenFlags.CREATE | OpenFlags.TRUNCATE)
             && !names.isContested(act, NameViews.parent(act.step.path()));
-    return !promised && (isContested(act) || replacements(act, act.start) > 1);
+    // They can also "when programs on this mount change the name twice during one of them, and
+    // while its deletion is pending".
+    return !promised
+        && (isContested(act)
+            || replacements(act, act.start) > 1
+            || names.mayBeDeletePending(act, act.step.path()));
   }
 
   private boolean isContested(Act act) {

@@ -11,6 +11,7 @@ import java.util.Set;
 import java.util.TreeSet;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
+import leasefs.model.ServerSwitch;
 import leasefs.redirector.Errno;
 import leasefs.simulator.plan.Op;
 import leasefs.simulator.plan.OpenFlags;
@@ -177,7 +178,7 @@ final class NameRules {
           && !cameToNothing(act, done.get(act))) {
         findings.add("failed call took effect", act.end, act, act.outcome(), done.get(act));
       }
-    } else if (changes && !mayBeDone.contains(act) && !needsNoChange(act)) {
+    } else if (changes && !mayBeDone.contains(act) && !needsNoChange(act) && !mayTakeForNew(act)) {
       findings.add("call succeeded without effect", act.end, act);
     } else if (act.is(Op.LIST)) {
       checkListing(act);
@@ -209,6 +210,19 @@ final class NameRules {
         && (names.isContested(act, step.lastPath()) || names.mayBeDeletePending(act, step.path()));
   }
 
+  /**
+   * failures.md: where Samba derives the birth time, "an unanswered delete takes a file whose times
+   * another client has changed for a new one".
+   */
+  private boolean mayTakeForNew(Act act) {
+    return act.is(Op.UNLINK, Op.RMDIR)
+        && chronicle.plan.switches().contains(ServerSwitch.FAKES_BIRTH_TIME)
+        && chronicle.hadOutage(act.client(), act.start, act.end)
+        && names.targets(act).stream()
+            .flatMap(file -> file.stampings.stream())
+            .anyMatch(one -> one.client() != act.client() && one.time() < act.end);
+  }
+
   /** kernel.md: "a folder's name is dropped only once a lookup shows that it changed". */
   private void checkLostFolder(Chronicle.LostFolder lost) {
     boolean changed =
@@ -238,11 +252,13 @@ final class NameRules {
 
   /**
    * failures.md: "If the reply to a change of a name is lost and another client then undoes or
-   * replaces that change, the mount takes it as not done".
+   * replaces that change, the mount takes it as not done". And "An exclusive create whose reply was
+   * lost opens its file anew, which can fail".
    */
   private boolean mayDisown(Act act, NameChange own) {
     return chronicle.hadOutage(act.client(), act.start, act.end)
-        && othersChanges(act, own).anyMatch(other -> Objects.equals(other.from(), own.to()));
+        && (othersChanges(act, own).anyMatch(other -> Objects.equals(other.from(), own.to()))
+            || (act.is(Op.OPEN) && (act.errno == Errno.EACCES || act.errno == Errno.EBUSY)));
   }
 
   /** A name goes at the close, unless it is a folder that has filled, or its path has moved. */

@@ -5,6 +5,7 @@ import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import leasefs.model.ServerSwitch;
 import leasefs.simulator.plan.Knob;
@@ -82,7 +83,25 @@ final class NameViews {
   boolean mayMean(Act act, String path, @Nullable Spot spot) {
     return spot != null
         && name(path).equals(spot.name())
-        && files(act, parent(path)).contains(spot.folder());
+        && files(act, parent(path)).stream()
+            .anyMatch(
+                meant -> meant.equals(spot.folder()) || wasSwapped(act, meant, spot.folder()));
+  }
+
+  /** Whether others, during a call, gave a name of the folder that it meant to a second one. */
+  private boolean wasSwapped(Act act, FilePast meant, FilePast second) {
+    List<NameChange> changes =
+        chronicle.server.nameChanges.stream()
+            .filter(one -> one.client() != act.client() && act.overlaps(one.time(), one.time()))
+            .toList();
+    return changes.stream()
+        .filter(left -> left.file().equals(meant) && left.from() != null)
+        .anyMatch(
+            left ->
+                changes.stream()
+                    .anyMatch(
+                        came ->
+                            came.file().equals(second) && Objects.equals(came.to(), left.from())));
   }
 
   /** The files that a call may be about. */
