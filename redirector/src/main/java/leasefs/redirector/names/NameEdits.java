@@ -85,9 +85,13 @@ public record NameEdits(
   /** Deletes whatever has a name. */
   public void delete(Call call, Dentry name, RemoteNode node) throws ShareException {
     long askedAt = call.now();
+    // A lookup after the outage may make the node stand for a new file with the same id.
+    long born = node.meta().created();
     Call.Attempt<Boolean> attempt =
         connection -> {
-          if (call.isRepeated() && !ByName.isStillAt(call, connection, node, name)) {
+          if (call.isRepeated()
+              && !(ByName.isStillAt(call, connection, node, name)
+                  && node.meta().created() == born)) {
             // It is gone, but another client may have given the name to a new file since.
             return false;
           }

@@ -194,6 +194,11 @@ final class ErrorRules {
    */
   private boolean mayBeInUse(Act act) {
     Set<FilePast> files = concerned(act);
+    if (act.is(Op.RENAME)) {
+      // The server refuses a rename into a folder that somebody has open to delete or rename it.
+      files.addAll(names.files(act, NameViews.parent(act.step.lastPath())));
+      files.remove(chronicle.server.root);
+    }
     return causes.othersHadOpen(files::contains, act) || causes.anyOutageBefore(act.end);
   }
 
