@@ -175,7 +175,8 @@ final class NameRules {
           && !act.gaveUp()
           && act.errno != Errno.EIO
           && !mayDisown(act, done.get(act))
-          && !cameToNothing(act, done.get(act))) {
+          && !cameToNothing(act, done.get(act))
+          && !wasUsedUntagged(act, done.get(act))) {
         findings.add("failed call took effect", act.end, act, act.outcome(), done.get(act));
       }
     } else if (changes && !mayBeDone.contains(act) && !needsNoChange(act) && !mayTakeForNew(act)) {
@@ -196,7 +197,8 @@ final class NameRules {
   /**
    * Renaming a file onto itself does nothing. And where a reply was lost and somebody else did the
    * same, "what the server did" is all that the call asked for; only of calls that create a name is
-   * it promised that "exactly one succeeds".
+   * it promised that "exactly one succeeds". failures.md: "If another client makes the very same
+   * change, both succeed."
    */
   private boolean needsNoChange(Act act) {
     Step step = act.step;
@@ -205,7 +207,10 @@ final class NameRules {
             names.files(act, step.path()), names.files(act, step.lastPath()))) {
       return true;
     }
-    return (act.is(Op.UNLINK, Op.RMDIR, Op.LINK) || step.get("replace") != 0)
+    boolean movedAlike =
+        chronicle.server.nameChanges.stream()
+            .anyMatch(one -> one.kind() == Kind.MOVED && one.time() < act.end && asks(act, one));
+    return (act.is(Op.UNLINK, Op.RMDIR, Op.LINK) || step.get("replace") != 0 || movedAlike)
         && chronicle.hadOutage(act.client(), act.start, act.end)
         && (names.isContested(act, step.lastPath()) || names.mayBeDeletePending(act, step.path()));
   }
@@ -259,6 +264,22 @@ final class NameRules {
     return chronicle.hadOutage(act.client(), act.start, act.end)
         && (othersChanges(act, own).anyMatch(other -> Objects.equals(other.from(), own.to()))
             || (act.is(Op.OPEN) && (act.errno == Errno.EACCES || act.errno == Errno.EBUSY)));
+  }
+
+  /**
+   * failures.md: a create that was cut short gives "EEXIST if another client has used it since".
+   */
+  private boolean wasUsedUntagged(Act act, NameChange own) {
+    FilePast made = own.file();
+    boolean filled =
+        made.entries.values().stream()
+            .flatMap(List::stream)
+            .anyMatch(one -> !one.file().equals(FilePast.MISSING) && one.time() < act.end);
+    return own.kind() == Kind.CREATED
+        && chronicle.hadOutage(act.client(), act.start, act.end)
+        && made.stampings.stream()
+            .noneMatch(one -> one.client() == act.client() && one.time() < act.end)
+        && (filled || causes.othersUsed(made, act.client(), act.end));
   }
 
   /** A name goes at the close, unless it is a folder that has filled, or its path has moved. */
