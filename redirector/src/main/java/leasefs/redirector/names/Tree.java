@@ -439,6 +439,10 @@ public final class Tree {
   private long ownChange(Dentry name, @Nullable RemoteNode node, long askedAt) {
     RemoteNode folder = name.folder();
     folder.changed(Metadata::contentChanged);
+    if (!folder.hasPath()) {
+      // The change may have reached whatever folder has taken this one's name.
+      expireAll();
+    }
     if (askedAt <= expiredAt || !namesIn(folder).accepts(name.name(), askedAt)) {
       doubt(name);
       return 0;

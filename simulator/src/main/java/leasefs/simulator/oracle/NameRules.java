@@ -66,7 +66,11 @@ final class NameRules {
     Spot to = change.to();
     NameChange move = lastMove(change);
     if (move != null && move.client() != change.client() && isOvertaken(change, move)) {
-      findings.add("follows a file to its new name", change.time(), change, "after", move);
+      // semantics.md: a delete or a rename "can follow a file that such a program renames".
+      mayBeDone.addAll(askers(change, act -> mentions(act, move.from())));
+      if (move.client() != Step.SERVER) {
+        findings.add("follows a file to its new name", change.time(), change, "after", move);
+      }
     } else if (from != null && from.isHidden()) {
       checkHidden(change, from);
     } else if (to != null && to.name().startsWith(SET_ASIDE)) {
@@ -282,11 +286,10 @@ final class NameRules {
         && (filled || causes.othersUsed(made, act.client(), act.end));
   }
 
-  /** A name goes at the close, unless it is a folder that has filled, or its path has moved. */
+  /** A name goes at the close, unless it is a folder that has filled, or its path has changed. */
   private boolean cameToNothing(Act act, NameChange own) {
     return own.kind() == Kind.DELETE_REQUESTED
-        && (act.errno == Errno.ENOTEMPTY
-            || othersChanges(act, own).anyMatch(other -> other.file().folder))
+        && (act.errno == Errno.ENOTEMPTY || names.isContested(act, act.step.path()))
         && chronicle.server.nameChanges.stream()
             .filter(change -> change.kind() == Kind.REMOVED && change.time() < act.end)
             .noneMatch(change -> change.file().equals(own.file()) && change.time() >= own.time());
