@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class ExpectedNotices {
   /** A notice that is this late will not come, and must not hide somebody else's change. */
-  private static final long PATIENCE = Duration.ofSeconds(2).toNanos();
+  static final long PATIENCE = Duration.ofSeconds(2).toNanos();
 
   /** That a path will be reported to appear, or to vanish. */
   private record Notice(boolean appears, String path) {}

@@ -48,6 +48,10 @@ public final class Tree {
   @GuardedBy("this")
   private long expiredAt, strayNoticeAt;
 
+  /** Until when a notice may name a folder by the path that it had before we renamed it. */
+  @GuardedBy("this")
+  private long oldPathsUntil;
+
   public Tree(
       Env env,
       Session session,
@@ -116,6 +120,9 @@ public final class Tree {
     Dentry name = resolve(notice.path());
     if (name == null && notice.action() != Change.Action.MODIFIED) {
       strayNoticeAt = env.nanoTime();
+      if (strayNoticeAt < oldPathsUntil) {
+        expireAll();
+      }
     }
     return name;
   }
@@ -241,6 +248,12 @@ public final class Tree {
   /** Notes that we renamed a node. */
   synchronized void moved(RemoteNode node, Dentry from, Dentry to, long askedAt) {
     index.move(node, from, to);
+    if (node.isFolder()) {
+      oldPathsUntil = env.nanoTime() + ExpectedNotices.PATIENCE;
+      if (strayNoticeAt > askedAt) {
+        expireWithin(node);
+      }
+    }
     if (!caseBlind || !from.isAliasOf(to)) {
       ownChange(from, null, askedAt);
     }

@@ -267,8 +267,17 @@ final class ErrorRules {
     // while its deletion is pending".
     return !promised
         && (isContested(act)
-            || replacements(act, act.start) > 1
+            || replacements(act, startOfOwnChanges(act)) > 1
             || names.mayBeDeletePending(act, act.step.path()));
+  }
+
+  /** A change by this mount counts as within a call if it had not returned when that began. */
+  private long startOfOwnChanges(Act act) {
+    return chronicle.acts.stream()
+        .filter(own -> own.client() == act.client() && own.is(Op.RENAME, Op.UNLINK))
+        .filter(own -> own.overlaps(act.start, act.start))
+        .mapToLong(own -> own.start)
+        .reduce(act.start, Math::min);
   }
 
   private boolean isContested(Act act) {
