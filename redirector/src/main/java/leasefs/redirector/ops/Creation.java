@@ -126,7 +126,12 @@ public record Creation(
           ? new ShareException(Errno.EPERM, "the server has no hard links")
           : name.explain(e);
     }
-    return lookups.lookup(call, name);
+    Entry entry = lookups.lookup(call, name);
+    Entry.Found linked = entry.found();
+    if (linked != null) {
+      announceLink(name, ((RemoteNode) linked.node()).meta().created());
+    }
+    return entry;
   }
 
   private OpenFile make(
