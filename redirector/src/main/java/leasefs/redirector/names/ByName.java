@@ -175,7 +175,13 @@ public record ByName(Env env, Closes closes, Tree tree, PathLock paths, Director
     Function<HandleId, Request<Boolean>> step = id -> Requests.setBasic(id, null, null, null, bits);
     Create.Access access = Create.Access.SET_ATTRIBUTES;
     if (readOnly) {
-      sendIf(node::isShownBy, call, connection, node, name, access, step);
+      try {
+        sendIf(node::isShownBy, call, connection, node, name, access, step);
+      } catch (StatusException e) {
+        if (!Replies.isMissing(e)) {
+          throw e;
+        }
+      }
     } else {
       send(call, connection, node, name, access, () -> step.apply(HandleId.PREVIOUS));
     }

@@ -13,6 +13,7 @@ import leasefs.simulator.record.Chronicle;
 import leasefs.simulator.record.FilePast;
 import leasefs.simulator.record.MountLife;
 import leasefs.simulator.record.OpenLife;
+import leasefs.simulator.record.Outage;
 import leasefs.simulator.record.Span;
 import leasefs.simulator.runtime.Scheduler;
 import org.jspecify.annotations.Nullable;
@@ -195,7 +196,42 @@ final class Causes {
     int client = mount.client;
     boolean lostHandle = mayLoseHandle(client, mount.start, before);
     return (lostHandle && (othersUsed(file, client, before) || serverCrashed(before)))
-        || (hadLockGap(file, mount, null, 0, before) && othersLocked(file, client, 0, before));
+        || (hadLockGap(file, mount, null, 0, before) && othersLocked(file, client, 0, before))
+        || ((mount.hasCrashed() || !locks.of(file).isEmpty()) && keptLostHandle(file, client))
+        || (lostHandle && hasPredecessorIn(file, mount, before));
+  }
+
+  /** failures.md: "A lost handle that the server still keeps counts as another client's". */
+  private boolean keptLostHandle(FilePast file, int client) {
+    for (Outage outage : chronicle.outages) {
+      if (outage.client == client
+          && !outage.isPause
+          && file.uses.stream()
+              .anyMatch(
+                  use ->
+                      use.client == client
+                          && use.opened < outage.noticed
+                          && use.closed > outage.end)) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /** failures.md: a late error can go to "a file that has taken its name and its id". */
+  private boolean hasPredecessorIn(FilePast file, MountLife mount, long before) {
+    return chronicle.server.files().stream()
+        .filter(old -> old.fileId == file.fileId && old.serial < file.serial)
+        .anyMatch(
+            old ->
+                chronicle.opens.stream()
+                        .anyMatch(
+                            open ->
+                                open.file.equals(old)
+                                    && open.writes()
+                                    && open.open.mount.equals(mount)
+                                    && open.released < before)
+                    && chronicle.plan.isLazy(mount.client));
   }
 
   /** A conflict, or as in failures.md, "Late errors", a write that the server refused. */

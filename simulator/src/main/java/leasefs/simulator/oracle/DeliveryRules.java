@@ -169,7 +169,8 @@ final class DeliveryRules {
                     && (act.errno == Errno.EIO
                         || act.errno == Errno.ENOSPC
                         || act.errno == Errno.EACCES)
-                    && (act.through == null || act.isOn(requireNonNull(write.through).file)));
+                    && (act.through == null
+                        || act.through.file.fileId == requireNonNull(write.through).file.fileId));
   }
 
   /** A truncate or an fallocate that succeeded has left its size. */
