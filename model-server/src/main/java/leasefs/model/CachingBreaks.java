@@ -17,6 +17,7 @@ final class CachingBreaks {
   private final OpenTable opens;
   private final List<SmbChannel> channels;
   private final Consumer<SmbOpen> closer;
+  private boolean refusesNext;
 
   /**
    * @param channels the live connections, oldest first
@@ -79,6 +80,10 @@ final class CachingBreaks {
     }
   }
 
+  void refuseNext() {
+    refusesNext = true;
+  }
+
   SmbAnswer acknowledge(SmbPart part) {
     FieldReader in = part.body();
     if (part.structureSize() == LEASE_ACK_SIZE) {
@@ -96,6 +101,11 @@ final class CachingBreaks {
   }
 
   private void accept(SmbPart part, @Nullable CachingGrant grant, int kept, boolean lease) {
+    if (refusesNext && grant != null) {
+      refusesNext = false;
+      grant.pending = null;
+      grant.state = 0;
+    }
     SmbStatus verdict = verdict(grant, kept, lease);
     runtime.tell(
         new ServerEvent.BreakAnswered(

@@ -67,6 +67,11 @@ public final class ModelServer {
         .open(new UUID(runtime.random(), runtime.random()), path, access, sharing);
   }
 
+  /** The next break to be acknowledged times out just before that, and leaves no caching. */
+  public void refuseNextAck() {
+    router.breaks.refuseNext();
+  }
+
   public ServerDisk disk() {
     return router.disk;
   }

@@ -9,7 +9,7 @@ final class SmbRouter {
   final ObjectStore store;
   final ProgramOnDisk disk;
   private final ServerRuntime runtime;
-  private final CachingBreaks breaks;
+  final CachingBreaks breaks;
   private final ChangeNotices notices;
   private final OpenClosing closing;
   private final SessionCommands sessions;

@@ -108,6 +108,10 @@ public final class ServerSite implements ServerHost {
     disk().failNextFlush();
   }
 
+  public void refuseNextAck() {
+    model.refuseNextAck();
+  }
+
   public void mishap(Op kind, int client, long nanos) {
     long now = scheduler.now();
     chronicle.mishaps.add(new Chronicle.Mishap(kind, client, new Span(now, now + nanos)));

@@ -1,5 +1,7 @@
 package leasefs.simulator.plan;
 
+import java.util.List;
+
 /** The things that programs do, each in one call or a few. Those up to SYNC change nothing. */
 enum Idiom {
   CAT,
@@ -39,5 +41,16 @@ enum Idiom {
   MKDIR,
   RMDIR,
   REMOVE_TREE,
-  RENAME_FOLDER
+  RENAME_FOLDER;
+
+  /**
+   * Idioms that work on the same state, and so can race: sizes, bytes, locks, files and folders.
+   */
+  static final List<List<Idiom>> THEMES =
+      List.of(
+          List.of(FSTAT, READ, WRITE, APPEND, FTRUNCATE, FALLOCATE, OVERWRITE, TRUNCATE),
+          List.of(CAT, READ, CLOSE, WRITE, WRITE_AND_SYNC, APPEND_LINE, FTOUCH, PUNCH, COPY),
+          List.of(READ, CLOSE, WRITE, FTRUNCATE, LOCK, UNLOCK, FLOCK, UPDATE_UNDER_LOCK),
+          List.of(CAT, WRITE, OVERWRITE, TRUNCATE, SAVE_BY_RENAME, REMOVE_AND_CREATE, RENAME, LINK),
+          List.of(STAT, LIST, APPEND_LINE, CREATE_EXCLUSIVELY, UNLINK, REMOVE_TREE, RENAME_FOLDER));
 }

@@ -51,6 +51,7 @@ public enum Op {
   SERVER_DISK_FULL(0, "ms"),
   LOCAL_DISK_FULL(0, "ms"),
   FAIL_FLUSH(0, ""),
+  REFUSE_ACK(0, ""),
 
   /** Both ends see the connection end. */
   CUT,

@@ -40,6 +40,7 @@ public final class PlanMaker {
           Op.SERVER_DISK_FULL,
           Op.LOCAL_DISK_FULL,
           Op.FAIL_FLUSH,
+          Op.REFUSE_ACK,
           Op.SIGNAL);
 
   private final Dice dice;
@@ -134,7 +135,8 @@ public final class PlanMaker {
     for (int count = dice.among(1, 2, 2, 3, 3, 5); files.size() < count; ) {
       files.add(dice.among(pool));
     }
-    Habits shared = habits(files);
+    List<Idiom> idioms = dice.oneIn(2) ? List.of(Idiom.values()) : dice.among(Idiom.THEMES);
+    Habits shared = habits(idioms, files);
     boolean oneWriter = dice.oneIn(5);
     boolean alone = oneWriter && dice.oneIn(2);
     List<Op> faults = dice.oneIn(4) ? List.of() : dice.bagOf(FAULTS, dice.among(3, 6, 15));
@@ -143,19 +145,19 @@ public final class PlanMaker {
     List<ProgramMaker> programs = new ArrayList<>();
     for (int client = 0; client < (alone ? 1 : clients); client++) {
       for (int program = 0, count = dice.among(1, 2, 2, 3); program < count; program++) {
-        Habits habits = dice.oneIn(2) ? shared : habits(files);
+        Habits habits = dice.oneIn(2) ? shared : habits(idioms, files);
         programs.add(
             new ProgramMaker(
                 dice, client, program, oneWriter && client > 0 ? habits.readingOnly() : habits));
       }
     }
-    if (!oneWriter && dice.oneIn(7)) {
+    if (!oneWriter && dice.oneIn(4)) {
       programs.add(new ProgramMaker(dice, Step.SERVER, 0, shared));
     } else if (dice.oneIn(6)) {
       programs.add(new ProgramMaker(dice, Step.SERVER, 0, shared.readingOnly()));
     }
     // Programs that only ever close would make no call at all.
-    for (int calls = 0, idioms = 0; calls < CALLS && idioms < 10 * CALLS; idioms++) {
+    for (int calls = 0, tries = 0; calls < CALLS && tries < 10 * CALLS; tries++) {
       ProgramMaker program = dice.among(programs);
       if (!faults.isEmpty() && dice.oneIn(faultEvery)) {
         program.addFault(dice.among(faults), longestFault);
@@ -171,9 +173,9 @@ public final class PlanMaker {
     return steps;
   }
 
-  private Habits habits(List<String> files) {
+  private Habits habits(List<Idiom> idioms, List<String> files) {
     return new Habits(
-        dice.bagOf(List.of(Idiom.values()), dice.among(2, 4, 8)),
+        dice.bagOf(idioms, Math.max(1, idioms.size() / dice.among(5, 9, 18))),
         files,
         FOLDERS,
         dice.among(0, 2000, 2000, 50_000, 50_000, 1_500_000),

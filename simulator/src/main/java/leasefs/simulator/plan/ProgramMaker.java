@@ -48,7 +48,7 @@ final class ProgramMaker {
     if (fault.isTimedFault()) {
       int again = dice.oneIn(4) ? 1 + dice.below(20) : 0;
       add(fault, dice.below(FAULT_MOMENTS), dice.upTo(6), millis, again);
-    } else if (fault == Op.SIGNAL || fault == Op.FAIL_FLUSH) {
+    } else if (fault.labels().isEmpty()) {
       add(fault);
     } else {
       add(fault, millis);

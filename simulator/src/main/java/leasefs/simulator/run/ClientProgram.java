@@ -119,6 +119,7 @@ final class ClientProgram {
       case SERVER_DISK_FULL -> history.site.fillDisk(nanos);
       case LOCAL_DISK_FULL -> host.fillDisk(nanos);
       case FAIL_FLUSH -> history.site.failNextFlush();
+      case REFUSE_ACK -> history.site.refuseNextAck();
       case OPEN -> {
         close(mount, step.get("fd"));
         call(mount, step, null);
