@@ -101,7 +101,7 @@ final class CachingBreaks {
   }
 
   private void accept(SmbPart part, @Nullable CachingGrant grant, int kept, boolean lease) {
-    if (refusesNext && grant != null) {
+    if (refusesNext && grant != null && (kept & CachingGrant.WRITE) == 0) {
       refusesNext = false;
       grant.pending = null;
       grant.state = 0;

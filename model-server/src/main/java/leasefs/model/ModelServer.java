@@ -67,7 +67,7 @@ public final class ModelServer {
         .open(new UUID(runtime.random(), runtime.random()), path, access, sharing);
   }
 
-  /** The next break to be acknowledged times out just before that, and leaves no caching. */
+  /** The next acknowledgement that keeps no write caching comes just too late: it leaves none. */
   public void refuseNextAck() {
     router.breaks.refuseNext();
   }

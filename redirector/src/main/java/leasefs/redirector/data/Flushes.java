@@ -33,6 +33,8 @@ public record Flushes(
   /** The offset that stands for the end of the file. */
   public static final long APPEND = -1;
 
+  private static final int MAX_QUERIES = 4;
+
   /** Writes, and returns at which offset. Without the write right, that waits for the server. */
   public long write(Call call, LocalOpen open, long offset, ByteBuffer data) throws ShareException {
     while (true) {
@@ -83,6 +85,22 @@ public record Flushes(
       open.checkWrite();
       opens.throwIfFailedSince(failures);
       return range.start();
+    }
+  }
+
+  /**
+   * Learns the attributes. An answer that crosses a change of ours is not taken in, and without the
+   * write right that could hide another client's work, so it is asked for again.
+   */
+  public void refresh(Call call) throws ShareException {
+    for (int tries = 1; ; tries++) {
+      long askedAt = call.now();
+      opener.query(call);
+      boolean crossed = writeBack.isPending() || pipeline.lastSentAt() > askedAt;
+      if (!crossed || server.rights().write() || tries == MAX_QUERIES) {
+        return;
+      }
+      drain(call);
     }
   }
 

@@ -322,7 +322,7 @@ public final class RemoteFile implements CachedFile {
   public boolean refresh(Call call) throws ShareException {
     boolean held = lease() != null || isOpen() || isPending();
     if (held) {
-      opener.query(call);
+      flushes.refresh(call);
     }
     return held;
   }

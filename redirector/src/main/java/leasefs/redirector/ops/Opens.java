@@ -129,7 +129,7 @@ public record Opens(
     }
     try {
       if (stale) {
-        file.opener().query(call);
+        file.flushes().refresh(call);
       }
       return open;
     } catch (ShareException e) {

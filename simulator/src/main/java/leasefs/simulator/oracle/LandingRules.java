@@ -273,12 +273,14 @@ final class LandingRules {
   }
 
   /**
-   * failures.md: "A change of the same size is missed if it falls between one of our unanswered
-   * writes and the moment that the outage is noticed, and leaves the first 4 KiB of that write
-   * alone."
+   * failures.md: "A change is missed if it falls between one of our unanswered writes and the
+   * moment that the outage is noticed, and leaves the first 4 KiB of that write alone, and a size
+   * that the write can have left."
    */
   private boolean isMissedConflict(Edit edit, Version change, Version ours) {
-    return change.after().size() == edit.file.before(change.time()).size()
+    int size = change.after().size();
+    int found = edit.file.before(change.time()).size();
+    return (size == found || (size < found && size >= edit.file.before(edit.act.start).size()))
         && chronicle.outages.stream()
             .anyMatch(
                 outage ->
