@@ -32,6 +32,9 @@ public final class Call {
 
   private static final int PAUSES = 5;
 
+  /** An attempt's own closes free handles too, so one that needs more would go on for ever. */
+  private static final int MAX_SHORTAGES = 64;
+
   /** One try of an operation. */
   public interface Attempt<T> {
     T run(Connection connection) throws ShareException;
@@ -75,6 +78,7 @@ public final class Call {
   @CanIgnoreReturnValue
   public <T> T retrying(Attempt<T> attempt) throws ShareException {
     boolean lostOnce = false;
+    int shortages = 0;
     while (true) {
       Connection connection = session.await(this);
       try {
@@ -85,6 +89,7 @@ public final class Call {
       } catch (StatusException e) {
         if (!Replies.is(e, NtStatus.TOO_MANY_OPENED_FILES, NtStatus.INSUFFICIENT_RESOURCES)
             || patience == Patience.BRIEF
+            || ++shortages > MAX_SHORTAGES
             || !session.freeHandles(this)) {
           throw e;
         }
