@@ -290,16 +290,12 @@ public final class WritePipeline {
       if (repeated) {
         times.outdated();
       }
-      if (write == null || endWrite(sent, write, listener)) {
+      boolean whole = write == null || endWrite(sent, write, listener);
+      if (whole) {
         endTimes(sent, listener);
-        if (sent.flush != null && !repeated && Replies.failure(sent.setTimes) == null) {
-          ShareException failure = Replies.failure(sent.flush);
-          if (failure == null && sent.number == transfers.get()) {
-            node.meta().flushed();
-          } else if (failure != null && !Replies.isHandleLost(failure)) {
-            listener.lateError(failure);
-          }
-        }
+      }
+      if (sent.flush != null) {
+        endFlush(sent, sent.flush, whole && !repeated, listener);
       }
       listener.transferEnded();
     }
@@ -355,6 +351,25 @@ public final class WritePipeline {
       if (failure == null && !times.isPending()) {
         baseline.settled(sent.time);
       }
+    }
+  }
+
+  /** A server tells of a failed flush only once, so it counts even if the data is sent again. */
+  @GuardedBy("node")
+  private void endFlush(Transfer sent, Request<Boolean> flush, boolean covers, Listener listener) {
+    ShareException before = Replies.failure(sent.setTimes);
+    ShareException failure = Replies.failure(flush);
+    if (failure == null) {
+      if (covers && before == null && sent.number == transfers.get()) {
+        node.meta().flushed();
+      }
+      return;
+    }
+    // The rest of a compound can inherit a failure, or be refused because of it.
+    boolean inherited =
+        before != null && (before.errno() == failure.errno() || failure.errno() == Errno.EINVAL);
+    if (!inherited && !Replies.isHandleLost(failure)) {
+      listener.lateError(failure);
     }
   }
 
