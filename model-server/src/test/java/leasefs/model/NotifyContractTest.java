@@ -77,9 +77,11 @@ class NotifyContractTest extends Contract {
   @Test
   void withTwoWatchersARemovalIsToldTwice() {
     watch(true);
-    Request<List<Change>> other = b.start(Requests.watch(b.handle(of("", Access.READ)), true));
+    assertThat(b.waits(b.start(Requests.watch(b.handle(of("", Access.READ)), true)))).isTrue();
+    awaitNotices();
+    assertThat(a.ask(Requests.watch(watched, true))).hasSize(1);
     Request<List<Change>> first = a.start(Requests.watch(watched, true));
-    assertThat(a.waits(first) && b.waits(other)).isTrue();
+    assertThat(a.waits(first)).isTrue();
     delete(b, "f");
     Change removed = new Change(Change.Action.REMOVED, "f");
     assertThat(RawClient.result(first)).containsExactly(removed);
@@ -135,15 +137,18 @@ class NotifyContractTest extends Contract {
     }
   }
 
-  /** Samba starts a watch in another process, which a change on its disk can get ahead of. */
+  /**
+   * Samba starts a watch in another process, and never tells of a change in the watched folder
+   * itself that gets ahead of that. A change in a subfolder queues behind the start.
+   */
   private void watchForCertain(boolean recursive) {
     watch(recursive);
-    makeFolder("near end");
-    assertThat(a.ask(Requests.watch(watched, recursive))).isNotEmpty();
+    awaitNotices();
   }
 
   /** Leaves a watch that collects changes, with no request waiting. */
   private void watch(boolean recursive) {
+    List.of("marks", "marks/below").forEach(this::makeFolder);
     watched = a.handle(of("", Access.READ));
     Request<List<Change>> first = a.start(Requests.watch(watched, recursive));
     assertThat(a.waits(first)).isTrue();
@@ -153,12 +158,11 @@ class NotifyContractTest extends Contract {
 
   /** Once a later change has reached another watch of the same client, so have all before it. */
   private void awaitNotices() {
-    List.of("marks", "marks/below").forEach(this::makeFolder);
     HandleId marks = a.handle(of("marks", Access.READ));
     Request<List<Change>> mark = a.start(Requests.watch(marks, true));
     a.ask(Requests.echo());
-    makeFolder("marks/below/mark");
-    while (!RawClient.result(mark).contains(new Change(Change.Action.ADDED, "below/mark"))) {
+    makeFolder("marks/below/end");
+    while (!RawClient.result(mark).contains(new Change(Change.Action.ADDED, "below/end"))) {
       mark = a.start(Requests.watch(marks, true));
     }
   }
