@@ -66,6 +66,8 @@ final class DataCommands {
       breaks.breakReaders(open.file, open.grant);
       store.write(open.connection(), open.file, offset, data);
       times.written(open);
+    } else if (runtime.has(ServerSwitch.ZEROING_GOES_UNNOTICED)) {
+      breaks.breakReaders(open.file, open.grant);
     }
   }
 

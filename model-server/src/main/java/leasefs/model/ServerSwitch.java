@@ -59,7 +59,10 @@ public enum ServerSwitch {
   PLAIN_OPENS_LIMIT_LEASES,
   /** An open for attributes is granted the lease that it asks for, whatever others hold. */
   ATTRIBUTE_OPENS_GET_ANY_LEASE,
-  /** Zeroing a range breaks no read caching, and does not move the time that an open file shows. */
+  /**
+   * Zeroing a range breaks no read caching, and does not move the time that an open file shows. A
+   * write of no bytes does break it.
+   */
   ZEROING_GOES_UNNOTICED,
   /** Also tells "modified" of a renamed file, and of a client's new entry in the folder itself. */
   ADDS_MODIFIED_NOTICES,

@@ -36,6 +36,7 @@ class BreakContractTest extends Contract {
     OVERWRITE,
     LOCK,
     ZERO,
+    WRITE_NOTHING,
     SHARING_CONFLICT,
     RENAME,
     RENAME_UNDER_A_LEASE,
@@ -59,6 +60,7 @@ class BreakContractTest extends Contract {
     "OVERWRITE, none!, none",
     "LOCK, RH! none, none",
     "ZERO, RH!, ''",
+    "WRITE_NOTHING, RH! none, none",
     "SHARING_CONFLICT, RW!, R!",
     "RENAME, RH!, ''",
     "RENAME_UNDER_A_LEASE, RH! R!, R!",
@@ -139,7 +141,7 @@ class BreakContractTest extends Contract {
       case SET_TIMES -> of(file, Access.SET_ATTRIBUTES);
       case READ_EAS -> of(file, Access.READ_EA);
       case OPEN_TO_READ -> of(file, Access.READ);
-      case OPEN_TO_WRITE, WRITE, TRUNCATE, LOCK, ZERO -> writer(file);
+      case OPEN_TO_WRITE, WRITE, TRUNCATE, LOCK, ZERO, WRITE_NOTHING -> writer(file);
       case OVERWRITE -> writer(file).disposition(Disposition.OVERWRITE);
       case SHARING_CONFLICT -> writer(file).sharing(Sharing.NONE);
       case RENAME, DELETE -> of(file, Access.DELETE);
@@ -157,6 +159,7 @@ class BreakContractTest extends Contract {
       case LIST_PARENT -> Requests.list(handle, null, 0);
       case SET_TIMES -> settingTime(handle, PAST);
       case WRITE -> RawClient.writing(handle, 0, "x");
+      case WRITE_NOTHING -> RawClient.writing(handle, 0, "");
       case TRUNCATE -> Requests.setSize(handle, 1);
       case LOCK -> locking(handle, 0, 1, false);
       case ZERO -> Requests.zero(handle, 0, 1);

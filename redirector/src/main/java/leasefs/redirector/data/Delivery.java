@@ -5,7 +5,6 @@ import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
-import leasefs.cache.Range;
 import leasefs.redirector.Errno;
 import leasefs.redirector.ShareException;
 import leasefs.redirector.journal.Commit;
@@ -137,18 +136,17 @@ public final class Delivery {
   }
 
   private void write(HandleId handle) throws ShareException {
-    Map<Request<Integer>, Range> underWay = new LinkedHashMap<>();
+    Map<Request<Integer>, Integer> underWay = new LinkedHashMap<>();
     try {
       data.read(
           connection.info().maxWrite(),
           (offset, bytes) -> {
-            Range range = new Range(offset, offset + bytes.remaining());
-            if (underWay.size() == WRITES_AT_ONCE
-                || underWay.values().stream().anyMatch(range::overlaps)) {
+            int length = bytes.remaining();
+            if (underWay.size() == WRITES_AT_ONCE) {
               await(underWay);
             }
             Request<Integer> write = Requests.write(handle, offset, bytes);
-            underWay.put(write, range);
+            underWay.put(write, length);
             connection.send(
                 write, Requests.setBasic(HandleId.PREVIOUS, null, null, commit.modified(), null));
           });
@@ -160,13 +158,13 @@ public final class Delivery {
     await(underWay);
   }
 
-  private void await(Map<Request<Integer>, Range> underWay) throws ShareException {
+  private void await(Map<Request<Integer>, Integer> underWay) throws ShareException {
     CompletableFuture<?>[] replies =
         underWay.keySet().stream().map(Request::reply).toArray(CompletableFuture<?>[]::new);
     // Even if one fails, none is under way afterwards.
     call.result(CompletableFuture.allOf(replies).handle((done, failure) -> true));
-    for (Map.Entry<Request<Integer>, Range> write : underWay.entrySet()) {
-      if (call.result(write.getKey()) != write.getValue().length()) {
+    for (Map.Entry<Request<Integer>, Integer> write : underWay.entrySet()) {
+      if (!call.result(write.getKey()).equals(write.getValue())) {
         throw new ShareException(Errno.EIO, "the server took only part of a write");
       }
       call.progressed();

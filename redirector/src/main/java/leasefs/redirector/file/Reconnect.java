@@ -256,11 +256,18 @@ final class Reconnect {
     } catch (StatusException e) {
       return new OpenOutcome.Refused(e);
     }
+    OpenOutcome outcome;
     try {
-      return opener.open(call, connection, true, Opener.FirstOpen.PLAIN);
+      outcome = opener.open(call, connection, true, Opener.FirstOpen.PLAIN);
     } finally {
       byName.setReadOnly(call, connection, node, name, node.meta().isReadOnly());
     }
+    if (outcome instanceof OpenOutcome.Granted granted) {
+      // The reply shows the file as writable, which it was only for this moment.
+      FileInfo restored = call.ask(connection, Requests.info(granted.reply().handle()));
+      return new OpenOutcome.Granted(granted.reply().with(restored));
+    }
+    return outcome;
   }
 
   private void resume(

@@ -10,6 +10,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Comparator;
 import java.util.List;
 import java.util.zip.CRC32C;
 import leasefs.cache.Range;
@@ -34,6 +35,25 @@ record Contents(
 
   /** A range of the remote file, and where its bytes start in the stored one. */
   record Piece(Range range, long position) {}
+
+  /**
+   * What is to be delivered, by rising offset. Bytes that a later record overwrites are left out:
+   * the server may have that record already, and a delivery can be cut short.
+   */
+  List<Piece> latest() {
+    List<Piece> latest = new ArrayList<>();
+    RangeSet left = new RangeSet();
+    ranges.ranges().forEach(left::add);
+    for (int i = pieces.size() - 1; i >= 0; i--) {
+      Piece piece = pieces.get(i);
+      for (Range part : left.within(piece.range)) {
+        latest.add(new Piece(part, piece.position + part.start() - piece.range.start()));
+      }
+      left.remove(piece.range);
+    }
+    latest.sort(Comparator.comparingLong(piece -> piece.range.start()));
+    return latest;
+  }
 
   /** Reads a stored file. Null means that it was cut short before its first commit. */
   static @Nullable Contents read(Path file) throws IOException {

@@ -20,7 +20,7 @@ import org.slf4j.LoggerFactory;
 public final class SavedData {
   private static final Logger LOG = LoggerFactory.getLogger(SavedData.class);
 
-  /** Receives stored bytes. Where ranges overlap, the later one wins. */
+  /** Receives stored bytes, each offset once. */
   public interface Sink {
     void accept(long offset, ByteBuffer bytes) throws IOException;
   }
@@ -124,18 +124,17 @@ public final class SavedData {
   /** Passes on the stored bytes, in buffers of at most {@code maxBytes} that the sink may keep. */
   public void read(int maxBytes, Sink sink) throws IOException {
     try (FileChannel channel = FileChannel.open(file)) {
-      for (Contents.Piece piece : contents.pieces()) {
-        for (Range range : contents.ranges().within(piece.range())) {
-          for (long at = range.start(); at < range.end(); at += maxBytes) {
-            ByteBuffer bytes = ByteBuffer.allocate((int) Math.min(maxBytes, range.end() - at));
-            long position = piece.position() + at - piece.range().start();
-            while (bytes.hasRemaining()) {
-              if (channel.read(bytes, position + bytes.position()) < 0) {
-                throw new EOFException(file + " was cut short while it was read");
-              }
+      for (Contents.Piece piece : contents.latest()) {
+        Range range = piece.range();
+        for (long at = range.start(); at < range.end(); at += maxBytes) {
+          ByteBuffer bytes = ByteBuffer.allocate((int) Math.min(maxBytes, range.end() - at));
+          long position = piece.position() + at - range.start();
+          while (bytes.hasRemaining()) {
+            if (channel.read(bytes, position + bytes.position()) < 0) {
+              throw new EOFException(file + " was cut short while it was read");
             }
-            sink.accept(at, bytes.flip());
           }
+          sink.accept(at, bytes.flip());
         }
       }
     }

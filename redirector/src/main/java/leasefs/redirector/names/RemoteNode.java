@@ -47,6 +47,9 @@ public final class RemoteNode implements Node {
 
   private volatile @Nullable Dentry lastName;
 
+  /** Whether it is a file that has had more than one name, at once or in turn. */
+  private volatile boolean manyNames;
+
   /** Attributes that were asked for before {@code expiredAt} may be shown, but not cached. */
   @GuardedBy("this")
   private long validUntil, expiredAt;
@@ -143,6 +146,9 @@ public final class RemoteNode implements Node {
   }
 
   void renamed(List<Dentry> next) {
+    if (!isFolder() && lastName != null && next.stream().anyMatch(name -> !name.equals(lastName))) {
+      manyNames = true;
+    }
     names = List.copyOf(next);
     lastName = next.isEmpty() ? lastName : next.get(0);
   }
@@ -192,12 +198,13 @@ public final class RemoteNode implements Node {
 
   /**
    * Whether to take what the server shows under one of its names for this node. While programs have
-   * a file open or its data is unsent, that needs proof. Otherwise a node only stands for its name.
+   * a file open or its data is unsent, that needs proof. So does a file that a program may have
+   * found by another name. Any other node only stands for its name.
    */
   public synchronized boolean isShownBy(FileInfo info) {
     return switch (identity().compare(info)) {
       case SAME -> true;
-      case UNKNOWN -> !isInUse();
+      case UNKNOWN -> !isInUse() && !manyNames;
       case DIFFERENT -> isRoot() && info.folder();
     };
   }

@@ -123,7 +123,7 @@ public record Opens(
       }
 
       synchronized (node) {
-        stale = node.meta().knownAt() < start && !isBeyondDoubt(file);
+        stale = !node.meta().wereAskedForSince(start) && !isBeyondDoubt(file);
         open = descriptor(file, write);
       }
     }

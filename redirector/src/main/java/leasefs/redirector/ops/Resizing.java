@@ -1,6 +1,7 @@
 package leasefs.redirector.ops;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -76,6 +77,14 @@ record Resizing(Env env, RemoteFile file, @Nullable LocalOpen through) {
       change(call, Long.MAX_VALUE, 0, true, id -> Requests.zero(id, range.start(), range.end()));
       file.reads().changed(range, file.node().meta().size());
       file.node().expire();
+      breakReaders(call);
+    }
+  }
+
+  /** Samba breaks no lease for a hole, but does for a write, even one of no bytes. */
+  private void breakReaders(Call call) throws ShareException {
+    if (!file.rights().write()) {
+      change(call, Long.MAX_VALUE, 0, true, id -> Requests.write(id, 0, ByteBuffer.allocate(0)));
     }
   }
 

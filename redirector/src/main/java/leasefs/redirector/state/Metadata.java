@@ -41,6 +41,10 @@ public final class Metadata {
   @GuardedBy("this")
   private long ownChangeAt, knownAt;
 
+  /** When the server was asked for the answer that was last taken in. */
+  @GuardedBy("this")
+  private long askedAt;
+
   /** Whether the server has writes of ours that may not be on its disk. */
   @GuardedBy("this")
   private boolean unflushed;
@@ -87,6 +91,11 @@ public final class Metadata {
 
   public synchronized long knownAt() {
     return knownAt;
+  }
+
+  /** Whether they show what other clients had done by that moment. */
+  public synchronized boolean wereAskedForSince(long moment) {
+    return askedAt >= moment;
   }
 
   public synchronized long ownChangeAt() {
@@ -142,6 +151,7 @@ public final class Metadata {
     accessed = info.accessed();
     modified = info.modified();
     knownAt = Math.max(knownAt, askedAt);
+    this.askedAt = askedAt;
     return different;
   }
 

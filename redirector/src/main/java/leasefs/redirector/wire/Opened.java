@@ -17,4 +17,8 @@ public record Opened(
     boolean leased,
     int epoch,
     boolean breaking,
-    boolean durable) {}
+    boolean durable) {
+  public Opened with(FileInfo later) {
+    return new Opened(handle, created, later, rights, leased, epoch, breaking, durable);
+  }
+}

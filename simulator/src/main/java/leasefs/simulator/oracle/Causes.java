@@ -128,13 +128,8 @@ final class Causes {
             .anyMatch(one -> one.client() != client && span.contains(one.time()))
         || outsiderHeld(file, 0, before)
         || othersMoved(file, client, before)
-        || chronicle.opens.stream()
-            .anyMatch(
-                open ->
-                    open.file.equals(file)
-                        && open.writes()
-                        && open.open.client() != client
-                        && open.open.start < before)
+        || file.uses.stream()
+            .anyMatch(use -> use.writes && use.client != client && use.opened < before)
         || othersLocked(file, client, 0, before);
   }
 

@@ -118,9 +118,10 @@ final class DeliveryRules {
           return true;
         }
         if (version.cause() == FilePast.Cause.REVERTED) {
-          if (unflushed && version.after().size() >= write.file.before(time).size()) {
-            // failures.md: nobody is told of such a loss "if the file's size and time survive". The
-            // model server keeps the time.
+          if (unflushed && version.after().size() >= ownSize(write, time)) {
+            // failures.md: nobody is told of such a loss "if the file is left with a size and a
+            // time
+            // that the mount has known". The model server keeps the time.
             return true;
           }
           unflushed = false;
@@ -131,6 +132,20 @@ final class DeliveryRules {
       }
     }
     return unflushed ? wasFlushed(write.file, since, by) : since == Scheduler.FOREVER;
+  }
+
+  /**
+   * The size of a write's file, less what other clients have added to it since that write began.
+   */
+  private static int ownSize(Edit write, long time) {
+    int size = write.file.before(time).size();
+    for (FilePast.Version version : write.file.versions) {
+      if (new Span(write.act.start, time).contains(version.time())
+          && version.client() != write.act.client()) {
+        size = Math.min(size, Math.max(write.to(), write.file.before(version.time()).size()));
+      }
+    }
+    return size;
   }
 
   /** semantics.md: "Nothing is lost silently", though a second flush would succeed. */

@@ -328,10 +328,13 @@ final class LandingRules {
         && version.time() < act.lastEffect();
   }
 
+  /** A write that is sent again and finds its own bytes in place changes nothing. */
   private static @Nullable Version lastChange(FilePast file, int cell, long before) {
     Version last = null;
     for (Version version : file.versions) {
-      last = version.time() < before && version.touches(cell) ? version : last;
+      int tag = version.after().at(cell);
+      boolean repeats = tag != Cells.ZERO && last != null && last.after().at(cell) == tag;
+      last = version.time() < before && version.touches(cell) && !repeats ? version : last;
     }
     return last;
   }

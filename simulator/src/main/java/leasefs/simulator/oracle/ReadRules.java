@@ -191,19 +191,20 @@ final class ReadRules {
           && isLastToSetTime(look, time)
           && deadlines.expired(act.client(), time, Knob.DIRTIMEO_MS) < act.start;
     } else if (isHoleWithoutBreak(version)) {
-      // semantics.md: data is cached until "the attributes show a change that came without a
-      // break".
-      return look.file.stampings.stream()
-          .filter(
-              stamp ->
-                  stamp.time() > time
-                      && stamp.time() < act.start
-                      && stamp.client() == version.client())
-          .anyMatch(
-              stamp ->
-                  (look.through != null && isFreshSince(look, look.through.open, stamp.time()))
-                      || deadlines.expired(act.client(), stamp.time(), Knob.DIRTIMEO_MS)
-                          < act.start);
+      // semantics.md: "Samba breaks no lease for a hole", but leasefs has it do so before its call
+      // returns.
+      return edits.of(look.file).stream()
+          .filter(edit -> edit.act.succeeded() && edit.landings.contains(version))
+          .anyMatch(edit -> isHeard(look, edit.act.end));
+    }
+    return isHeard(look, time);
+  }
+
+  /** Whether the reader must have heard of what another client had done by a moment. */
+  private boolean isHeard(Look look, long time) {
+    Act act = look.act;
+    if (time > act.start) {
+      return false;
     } else if (look.through == null) {
       // semantics.md: "Attributes without the read right last actimeo."
       return deadlines.expired(act.client(), time, Knob.ACTIMEO_MS) < act.start;

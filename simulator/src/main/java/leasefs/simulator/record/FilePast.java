@@ -46,9 +46,11 @@ public final class FilePast {
   public static final class Use {
     public final int client;
     public final long opened;
+    public final boolean writes;
     public long closed = Scheduler.FOREVER;
 
-    Use(int client, long opened) {
+    Use(int client, long opened, boolean writes) {
+      this.writes = writes;
       this.client = client;
       this.opened = opened;
     }

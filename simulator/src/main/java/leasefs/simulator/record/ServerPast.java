@@ -139,7 +139,7 @@ public final class ServerPast {
 
   private void observeHandles(long time, int client, FilePast file, ServerEvent event) {
     if (event instanceof ServerEvent.HandleOpened opened && (opened.reads() || opened.writes())) {
-      FilePast.Use use = new FilePast.Use(client, time);
+      FilePast.Use use = new FilePast.Use(client, time, opened.writes());
       file.uses.add(use);
       handles.put(opened.handle(), use);
     } else if (event instanceof ServerEvent.HandleClosed closed) {
