@@ -172,6 +172,7 @@ public final class Route implements SimulatedEnv.Dialer {
   /** Ends the connections for a fault. Each end sees that, or is left to find out. */
   void lose(long nanos, boolean clientSees, boolean serverSees) {
     beginOutage();
+    site.nextOutage.wakeAll();
     downUntil = Math.max(downUntil, scheduler.now() + nanos);
     refuses = clientSees;
     for (Cable cable : cables) {

@@ -31,6 +31,10 @@ public final class ServerSite implements ServerHost {
   public static final long WALL_OFFSET = TimeUnit.DAYS.toNanos(20_200);
 
   public final Chronicle chronicle;
+
+  /** Woken when a fault ends a client's connections. */
+  public final WaitQueue nextOutage;
+
   final ModelServer model;
 
   private final Scheduler scheduler;
@@ -44,6 +48,7 @@ public final class ServerSite implements ServerHost {
   public ServerSite(Scheduler scheduler, SplittableRandom random, Plan plan) {
     this.scheduler = scheduler;
     this.random = random;
+    nextOutage = new WaitQueue(scheduler);
     longestPart = plan.nanos(Knob.PART_US);
     longestWrite = plan.nanos(Knob.WRITE_US);
     ServerProfile profile =

@@ -44,7 +44,8 @@ enum Idiom {
   RENAME_FOLDER;
 
   /**
-   * Idioms that work on the same state, and so can race: sizes, bytes, locks, files and folders.
+   * Idioms that work on the same state, and so can race: sizes, bytes, locks, files, folders, and
+   * the paths and modes of files that are being written.
    */
   static final List<List<Idiom>> THEMES =
       List.of(
@@ -52,5 +53,6 @@ enum Idiom {
           List.of(CAT, READ, CLOSE, WRITE, WRITE_AND_SYNC, APPEND_LINE, FTOUCH, PUNCH, COPY),
           List.of(READ, CLOSE, WRITE, FTRUNCATE, LOCK, UNLOCK, FLOCK, UPDATE_UNDER_LOCK),
           List.of(CAT, WRITE, OVERWRITE, TRUNCATE, SAVE_BY_RENAME, REMOVE_AND_CREATE, RENAME, LINK),
-          List.of(STAT, LIST, APPEND_LINE, CREATE_EXCLUSIVELY, UNLINK, REMOVE_TREE, RENAME_FOLDER));
+          List.of(STAT, LIST, APPEND_LINE, CREATE_EXCLUSIVELY, UNLINK, REMOVE_TREE, RENAME_FOLDER),
+          List.of(WRITE, CLOSE, APPEND_LINE, TOUCH, CHMOD, RENAME, RENAME_FOLDER));
 }

@@ -46,6 +46,8 @@ public enum Op {
   HOLD(1, "ms write shares"),
 
   SLEEP(0, "us"),
+  /** Waits until some client loses its link, or at most so long. */
+  AWAIT_OUTAGE(0, "ms"),
   /** The program's next call has a signal pending. */
   SIGNAL(0, ""),
   SERVER_DISK_FULL(0, "ms"),

@@ -142,6 +142,8 @@ public final class PlanMaker {
     List<Op> faults = dice.oneIn(4) ? List.of() : dice.bagOf(FAULTS, dice.among(3, 6, 15));
     int faultEvery = dice.among(5, 10, 25);
     int longestFault = dice.among(20, 300, 3000, 3000, dice.oneIn(4) ? 80_000 : 10_000);
+    // Left to chance, the others are seldom at work just while a client is cut off.
+    boolean hasRival = !faults.isEmpty() && !oneWriter && dice.oneIn(2);
     List<ProgramMaker> programs = new ArrayList<>();
     for (int client = 0; client < (alone ? 1 : clients); client++) {
       for (int program = 0, count = dice.among(1, 2, 2, 3); program < count; program++) {
@@ -159,7 +161,11 @@ public final class PlanMaker {
     // Programs that only ever close would make no call at all.
     for (int calls = 0, tries = 0; calls < CALLS && tries < 10 * CALLS; tries++) {
       ProgramMaker program = dice.among(programs);
-      if (!faults.isEmpty() && dice.oneIn(faultEvery)) {
+      if (hasRival && program.isOn(clients - 1)) {
+        if (dice.oneIn(2)) {
+          program.addWaitForOutage();
+        }
+      } else if (!faults.isEmpty() && dice.oneIn(faultEvery)) {
         program.addFault(dice.among(faults), longestFault);
       }
       calls += program.addIdiom();

@@ -17,6 +17,7 @@ final class ProgramMaker {
   private static final int CELLS = 6;
   private static final int WHOLE_FILE = 24;
   private static final int FAULT_MOMENTS = 5;
+  private static final int LONGEST_WAIT_MS = 4000;
 
   private final Dice dice;
   private final int client;
@@ -53,6 +54,14 @@ final class ProgramMaker {
     } else {
       add(fault, millis);
     }
+  }
+
+  void addWaitForOutage() {
+    steps.add(Step.of(client, program, Op.AWAIT_OUTAGE, List.of(), dice.below(LONGEST_WAIT_MS)));
+  }
+
+  boolean isOn(int host) {
+    return client == host;
   }
 
   /** Returns how many calls it added. */

@@ -115,6 +115,7 @@ final class ClientProgram {
     long nanos = TimeUnit.MILLISECONDS.toNanos(step.get("ms"));
     switch (step.op()) {
       case SLEEP -> scheduler.sleep(TimeUnit.MICROSECONDS.toNanos(step.get("us")));
+      case AWAIT_OUTAGE -> history.site.nextOutage.await(nanos);
       case SIGNAL -> signalled = true;
       case SERVER_DISK_FULL -> history.site.fillDisk(nanos);
       case LOCAL_DISK_FULL -> host.fillDisk(nanos);
