@@ -70,6 +70,18 @@ final class CachingBreaks {
     return waits;
   }
 
+  /** The same for a folder's rename, which also ends batch oplocks below it, [MS-FSA] 2.1.4.2. */
+  boolean breakHandlesBelow(StoredFile file, @Nullable CachingGrant own) {
+    boolean waits = breakHandles(file, own);
+    for (CachingGrant grant : CachingGrant.on(file)) {
+      if (!grant.isLease() && grant.has(CachingGrant.HANDLE)) {
+        reduce(grant, 0);
+        waits |= grant.pending != null;
+      }
+    }
+    return waits;
+  }
+
   /** A change to an entry ends the leases on its folder, but for the one that its maker names. */
   void breakFolder(StoredFile folder, @Nullable SmbOpen cause) {
     UUID spared = cause == null ? null : cause.parentKey;

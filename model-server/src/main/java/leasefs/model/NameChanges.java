@@ -43,6 +43,7 @@ final class NameChanges {
           new ServerEvent.DeleteRequested(open.connection(), open.file.serial, open.name.path()));
     }
     open.name.deletePending = pending;
+    open.name.deletersParentKey = open.parentKey;
     return true;
   }
 
@@ -121,7 +122,10 @@ final class NameChanges {
     boolean waits = (leased || breaksHandles()) && breaks.breakHandles(open.file, open.grant);
     if (breaksHandles()) {
       for (SmbOpen other : inTheWay) {
-        waits |= breaks.breakHandles(other.file, open.grant);
+        waits |=
+            other.name.isBelow(open.name)
+                ? breaks.breakHandlesBelow(other.file, open.grant)
+                : breaks.breakHandles(other.file, open.grant);
       }
     }
     return waits;

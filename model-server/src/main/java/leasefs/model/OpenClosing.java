@@ -1,6 +1,7 @@
 package leasefs.model;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import java.util.Objects;
 
 /** CLOSE, and every other end of an open, [MS-SMB2] 3.3.5.10 and [MS-FSA] 2.1.5.5. */
 final class OpenClosing {
@@ -54,6 +55,7 @@ final class OpenClosing {
     if (!deletes) {
       times.finish(open);
     } else if (open.deleteOnClose) {
+      name.deletersParentKey = open.parentKey;
       runtime.tell(
           new ServerEvent.DeleteRequested(open.connection(), name.file.serial, name.path()));
     }
@@ -75,6 +77,10 @@ final class OpenClosing {
       return SmbStatus.DIRECTORY_NOT_EMPTY;
     }
     store.remove(open.connection(), name);
+    if (!Objects.equals(open.parentKey, open.name.deletersParentKey)) {
+      // Its client did not ask for the deletion, so it must hear of it like any other.
+      open.parentKey = null;
+    }
     notices.removed(name, open);
     return SmbStatus.SUCCESS;
   }

@@ -3,6 +3,7 @@ package leasefs.model;
 import java.util.HashSet;
 import java.util.Locale;
 import java.util.Set;
+import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 
 /** A link, [MS-FSA] 2.1.1.4: one name of a file. It stays the same object through a rename. */
@@ -14,6 +15,9 @@ final class StoredName {
 
   String name;
   boolean deletePending;
+
+  /** The parent lease key of the open that asked for the deletion. */
+  @Nullable UUID deletersParentKey;
 
   /** With {@link ServerSwitch#MISSES_RENAMED_NAME}: until when the next open misses it. */
   long missedUntil = Long.MIN_VALUE;

@@ -81,6 +81,27 @@ class FolderLeaseContractTest extends Contract {
   }
 
   @ParameterizedTest
+  @CsvSource({"own, ''", "another's, none"})
+  void aLastCloseUnderTheKeySparesTheLeaseOnlyForItsOwnDelete(String whose, String left) {
+    a.open(folder().lease(KEY, Rights.RH, 0));
+    HandleId last = a.handle(of("f", Access.DELETE).lease(OTHER_KEY, Rights.R, 0).parentLease(KEY));
+    if (whose.equals("own")) {
+      a.ask(Requests.setDeletePending(last, true));
+    } else {
+      delete(b, "f");
+    }
+    a.close(last);
+    assertThat(
+            String.join(
+                " ",
+                a.breaks().stream()
+                    .filter(sent -> sent.key().equals(KEY))
+                    .map(sent -> sent.to().toString())
+                    .toList()))
+        .isEqualTo(left);
+  }
+
+  @ParameterizedTest
   @ValueSource(strings = {"delete", "rename", "rename over", "rename the folder"})
   void aChangeOfNameWaitsForHandleCachingToEnd(String act) {
     makeFolder("d");
