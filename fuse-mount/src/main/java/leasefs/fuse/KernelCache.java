@@ -53,6 +53,10 @@ final class KernelCache implements CacheListener {
     }
   }
 
+  void renamed(KernelName from, Node newFolder, String newName) {
+    names.renamed(from, newFolder, newName);
+  }
+
   /** How long the kernel may cache attributes that it is about to be given. */
   static double show(Inode inode, Attributes attributes) {
     return inode.pages.show(attributes) && inode.node.version() == attributes.version()

@@ -14,12 +14,14 @@ final class NameCalls {
 
   private final Share share;
   private final Inodes inodes;
+  private final KernelCache cache;
   private final Entries entries;
   private final StaleRetries retries;
 
   NameCalls(MountContext mounted, Entries entries) {
     this.share = mounted.share();
     this.inodes = mounted.inodes();
+    this.cache = mounted.cache();
     this.entries = entries;
     this.retries = mounted.retries();
   }
@@ -102,6 +104,8 @@ final class NameCalls {
       throw new ShareException(Errno.EINVAL, "a share cannot exchange names or leave whiteouts");
     }
     share.rename(folder, name, newFolder, newName, flags == 0);
-    inodes.renamed(new KernelName(folder.id(), name), new KernelName(newFolder.id(), newName));
+    KernelName from = new KernelName(folder.id(), name);
+    inodes.renamed(from, new KernelName(newFolder.id(), newName));
+    cache.renamed(from, newFolder, newName);
   }
 }

@@ -37,6 +37,10 @@ final class NameDrops {
   @GuardedBy("this")
   private final Map<Long, Set<String>> queues = new HashMap<>();
 
+  /** How many drops of each name have yet to land. */
+  @GuardedBy("this")
+  private final Map<KernelName, Integer> underWay = new HashMap<>();
+
   NameDrops(Share share, Inodes inodes, Notifier notifier, boolean canExpire) {
     this.share = share;
     this.inodes = inodes;
@@ -51,7 +55,20 @@ final class NameDrops {
       queues.put(folder.id(), queue);
       threads.execute(() -> drain(folder));
     }
-    queue.add(name);
+    if (queue.add(name)) {
+      underWay.merge(new KernelName(folder.id(), name), 1, Integer::sum);
+    }
+  }
+
+  /** A rename takes what the kernel has under a name along, out of the way of that name's drop. */
+  synchronized void renamed(KernelName from, Node newFolder, String newName) {
+    if (underWay.containsKey(from)) {
+      add(newFolder, newName);
+    }
+  }
+
+  private synchronized void landed(KernelName name) {
+    underWay.computeIfPresent(name, (unused, count) -> count == 1 ? null : count - 1);
   }
 
   private synchronized List<String> take(Node folder) {
@@ -78,12 +95,19 @@ final class NameDrops {
     KernelName dentry = new KernelName(folder.id(), name);
     Inode subfolder = inodes.folderAt(dentry);
     if (subfolder != null) {
-      threads.execute(() -> dropIfGone(folder, name, subfolder));
-    } else if (inodes.isEmpty(dentry)) {
+      threads.execute(
+          () -> {
+            dropIfGone(folder, name, subfolder);
+            landed(dentry);
+          });
+      return;
+    }
+    if (inodes.isEmpty(dentry)) {
       notifier.expireName(folder, name);
     } else {
       notifier.dropName(folder, name);
     }
+    landed(dentry);
   }
 
   private void dropIfGone(Node folder, String name, Inode subfolder) {

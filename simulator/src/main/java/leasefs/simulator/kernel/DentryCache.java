@@ -153,12 +153,14 @@ final class DentryCache implements CacheListener {
       return;
     }
     long asked = scheduler.now();
+    folder.dropping.add(name);
     machine.start(
         "kernel",
         () -> {
           try {
             dropInBackground(folder, name);
           } finally {
+            folder.dropping.remove(name);
             // kernel.md: "A dropped name stays visible until the calls under way in its folder
             // have ended."
             watcher.delayed(asked, scheduler.now());

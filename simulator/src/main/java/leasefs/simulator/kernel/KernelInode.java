@@ -1,5 +1,6 @@
 package leasefs.simulator.kernel;
 
+import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -35,6 +36,10 @@ final class KernelInode {
   final Node node;
   final InodeLock lock;
   final Map<String, Dentry> children = new HashMap<>();
+
+  /** A name for each drop that has yet to land. */
+  final List<String> dropping = new ArrayList<>();
+
   final Map<Long, byte[]> pages = new HashMap<>();
 
   /** For a folder, which has one name only: where that is. */
