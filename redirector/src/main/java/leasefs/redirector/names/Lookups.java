@@ -253,6 +253,10 @@ public record Lookups(
         // Samba can say so to an open that crosses a rename onto the name, which never was missing.
         return find(call, connection, name, rechecks - 1);
       }
+      if (Replies.is(e, NtStatus.OBJECT_PATH_NOT_FOUND)) {
+        // The folder was away, so this says nothing of what it holds if it comes back.
+        tree.expire(folder);
+      }
       if (Replies.isMissing(e)) {
         return null;
       }

@@ -75,7 +75,7 @@ final class NodeIndex {
   List<Dentry> seen(RemoteNode node, Dentry name, FileInfo info) {
     List<Dentry> lost = new ArrayList<>();
     // The names of an open file are checked on the server, since a link there does not count.
-    if (node.isFolder() || (info.links() == 1 && !node.hasHandle())) {
+    if (node.isFolder() || (info.links() == 1 && !node.isHeld())) {
       lost.addAll(node.names());
       lost.remove(name);
       lost.forEach(old -> remove(node, old));

@@ -149,6 +149,7 @@ public final class RemoteNode implements Node {
     if (!isFolder() && lastName != null && next.stream().anyMatch(name -> !name.equals(lastName))) {
       manyNames = true;
     }
+
     names = List.copyOf(next);
     lastName = next.isEmpty() ? lastName : next.get(0);
   }
@@ -169,6 +170,13 @@ public final class RemoteNode implements Node {
   /** Whether a path to it is known. */
   public boolean hasPath() {
     return isRoot() || names.stream().anyMatch(name -> name.folder().hasPath());
+  }
+
+  /** For a call that came by a path. The kernel can still show a name that the node has lost. */
+  public void requirePath() throws ShareException {
+    if (!hasPath()) {
+      throw stale();
+    }
   }
 
   /** The path to send. */
@@ -240,6 +248,11 @@ public final class RemoteNode implements Node {
   /** Whether programs have it open, or its data is unsent. */
   public boolean isInUse() {
     return file().isOpen() || file().isPending();
+  }
+
+  /** Whether it has a handle, or is to get one again. */
+  public boolean isHeld() {
+    return hasHandle() || isInUse();
   }
 
   /** Applies a change of ours, so that no older answer which is being taken in can undo it. */

@@ -107,7 +107,7 @@ public final class Tree {
     List<RemoteNode> known = index.namesakes(info.fileId());
     return known.isEmpty() || known.stream().anyMatch(node -> node.names().contains(name))
         ? List.of()
-        : known.stream().filter(node -> node.isFolder() || node.hasHandle()).toList();
+        : known.stream().filter(node -> node.isFolder() || node.isHeld()).toList();
   }
 
   /** The folder under a name, if anybody holds it. */
@@ -215,8 +215,7 @@ public final class Tree {
   /** Takes an opened placeholder in, unless it may be a link or a file that is in use already. */
   public synchronized boolean opened(Dentry name, RemoteNode node, long askedAt) {
     RemoteNode known = index.byFileId(node.fileId());
-    if (node.meta().size() == SymlinkFormat.SIZE
-        || (known != null && (known.hasHandle() || known.isInUse()))) {
+    if (node.meta().size() == SymlinkFormat.SIZE || (known != null && known.isHeld())) {
       return false;
     }
     index.move(node, name, name);
@@ -301,12 +300,12 @@ public final class Tree {
   /** Notes that another client made, removed or renamed a name. */
   synchronized void changedByAnother(Dentry name, Change notice) {
     RemoteNode subfolder = index.folderAt(name);
-    if (subfolder != null && !notice.appears()) {
-      subfolder.folder().beingRenamed(notice.action() == Change.Action.RENAMED_FROM);
-      if (notice.action() == Change.Action.REMOVED) {
-        // Its node may come to stand for a new folder with the same id.
-        expire(subfolder);
+    if (subfolder != null) {
+      if (!notice.appears()) {
+        subfolder.folder().beingRenamed(notice.action() == Change.Action.RENAMED_FROM);
       }
+      // It hears no notices while it is away, and its node may come to stand for a new folder.
+      expireWithin(subfolder);
     }
     RemoteNode folder = name.folder();
     folder.folder().changedByAnother(name.name(), env.nanoTime());
@@ -360,6 +359,7 @@ public final class Tree {
 
   private synchronized void expireWithin(RemoteNode top) {
     budget.folders().stream().filter(folder -> folder.isWithin(top)).forEach(this::expire);
+    expire(top);
   }
 
   private void forget(RemoteNode folder) {

@@ -42,6 +42,7 @@ public record Opens(
           ? new ShareException(Errno.EISDIR, node.path() + " is a folder")
           : new ShareException(Errno.ELOOP, node.path() + " is a symbolic link");
     }
+    node.requirePath();
     RemoteFile file = files.of(node);
     boolean write = mode.write() || mode.truncate();
 
@@ -106,8 +107,8 @@ public record Opens(
   private OpenFile onServer(Call call, RemoteFile file, boolean write) throws ShareException {
     RemoteNode node = file.node();
     long start = call.now();
-    OpenFile open;
-    boolean stale;
+    OpenFile open = null;
+    boolean stale = false;
     try (Permit held = paths.share(call);
         Permit gate = file.server().gate().enter(call)) {
       Opener.FirstOpen first = Opener.FirstOpen.PLAIN;
@@ -116,15 +117,19 @@ public record Opens(
         first = file.reads()::sendWithFirstRead;
       }
       checkWritable(file, write && node.hasHandle());
-      Handle handle = file.opener().provide(call, write ? Need.WRITE : Need.READ, first);
-      if (handle.deniesWrite() && !file.rights().handle()) {
-        // Nobody could make us give it up, so other clients would fail on it.
-        file.opener().provide(call, Need.SHARING, Opener.FirstOpen.PLAIN);
-      }
-
-      synchronized (node) {
-        stale = !node.meta().wereAskedForSince(start) && !isBeyondDoubt(file);
-        open = descriptor(file, write);
+      Need need = write ? Need.WRITE : Need.READ;
+      while (open == null) {
+        if (file.opener().provide(call, need, first).deniesWrite() && !file.rights().handle()) {
+          // Nobody could make us give it up, so other clients would fail on it.
+          file.opener().provide(call, Need.SHARING, Opener.FirstOpen.PLAIN);
+        }
+        synchronized (node) {
+          // A break may have closed the handle meanwhile, and only a handle pins the file down.
+          if (file.server().ready(need) != null) {
+            stale = node.meta().knownAt() < start && !isBeyondDoubt(file);
+            open = descriptor(file, write);
+          }
+        }
       }
     }
     try {

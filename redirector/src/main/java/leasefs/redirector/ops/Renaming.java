@@ -75,11 +75,12 @@ public record Renaming(
     for (int tries = 1; !node.equals(target) && !from.equals(to); tries++) {
       try {
         rename(call, node, from, to, target, setAside);
-        setAside.forEach((aside, former) -> removeReplaced(to, aside, former));
-        return;
+        break;
       } catch (StatusException e) {
         boolean taken = Replies.is(e, NtStatus.OBJECT_NAME_COLLISION);
-        if (!replace || !(taken || (target != null && Replies.isMissing(e)))) {
+        boolean targetLeft =
+            target != null && Replies.isMissing(e) && lookups.ask(call, from).node() != null;
+        if (!replace || !(taken || targetLeft)) {
           throw to.explain(e);
         }
         target = lookups.ask(call, to).node();
@@ -88,6 +89,7 @@ public record Renaming(
         }
       }
     }
+    setAside.forEach((aside, former) -> removeReplaced(to, aside, former));
   }
 
   /** {@code setAside} gains the targets that moved out of the way, and could not be put back. */

@@ -41,7 +41,7 @@ public record Syncing(
         file.node().dropKernelData(false);
       }
       if (file.isPending() || file.flushes().canSend()) {
-        file.flushes().sync(call);
+        flush(call, file);
         call.progressed();
       }
       file.deferredClose().awaitRelease(call);
@@ -89,6 +89,17 @@ public record Syncing(
       file.writeBack().hurry();
     }
     return files;
+  }
+
+  private static void flush(Call call, RemoteFile file) throws ShareException {
+    try {
+      file.flushes().sync(call);
+    } catch (ShareException e) {
+      // The server has all its data, and the handle that has just been closed cannot be had again.
+      if (file.isPending() || !(e instanceof StatusException || e.errno() == Errno.ESTALE)) {
+        throw e;
+      }
+    }
   }
 
   /** Fails only if the server is absent. */
