@@ -59,6 +59,22 @@ class LocksOnTwoMountsIT extends OnShare implements LockChecks {
             .formatted(there()));
   }
 
+  @Test
+  void aHoleShowsToAReaderThatSetsTheTime() {
+    putAndAwait("file");
+    python(
+        """
+        put('file', 'abcd')
+        writer = opened('file'); reader = os.open('%1$s/file', os.O_RDONLY)
+        same(os.pread(reader, 9, 0), b'abcd')
+        punch_and_keep_size = 3
+        c('fallocate', writer, punch_and_keep_size, ctypes.c_long(1), ctypes.c_long(2))
+        os.utime(reader, (1, 1))
+        same(get('%1$s/file'), 'a\\0\\0d')
+        """
+            .formatted(there()));
+  }
+
   /** The kernel reads a cached file by whole pages, which would reach into the locked record. */
   @Test
   void aRecordOfAVetoedFileCanBeUsedWhileItsNeighbourIsLocked() {

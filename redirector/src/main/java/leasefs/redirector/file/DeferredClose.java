@@ -188,7 +188,7 @@ public final class DeferredClose {
       return handle != null
           && (handle.deniesWrite()
               ? !rights.handle()
-              : opens.isEmpty() && !(rights.handle() && rights.write()));
+              : opens.isEmpty() && pins == 0 && !(rights.handle() && rights.write()));
     }
   }
 

@@ -281,8 +281,7 @@ final class Reconnect {
       throws ShareException {
     FileInfo info = opened.info();
     boolean alone = opened.rights().write();
-    Expected.Fit fit =
-        durably && alone ? Expected.Fit.EXACT : baseline.fit(info, connection.info());
+    Expected.Fit fit = baseline.fit(info, connection.info());
     boolean changed =
         fit == Expected.Fit.CHANGED
             || (fit == Expected.Fit.LIKELY && !isOurWork(call, connection, opened.handle()));

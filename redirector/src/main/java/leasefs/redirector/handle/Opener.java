@@ -95,6 +95,11 @@ public final class Opener {
     }
   }
 
+  /** Counts as an open until the permit is closed, so that no break closes the handle as idle. */
+  public Permit pin() {
+    return listener.pin();
+  }
+
   /** What a failed change ends with. Samba cannot change a file that has lost its name. */
   public ShareException explain(ShareException failure) {
     if (!Replies.isMissing(failure)) {

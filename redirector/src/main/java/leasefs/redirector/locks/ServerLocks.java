@@ -20,6 +20,7 @@ import leasefs.redirector.session.Gate;
 import leasefs.redirector.session.Replies;
 import leasefs.redirector.state.Handle;
 import leasefs.redirector.wire.HandleId;
+import leasefs.redirector.wire.LinkLostException;
 import leasefs.redirector.wire.LockRange;
 import leasefs.redirector.wire.NtStatus;
 import leasefs.redirector.wire.Request;
@@ -296,7 +297,8 @@ public final class ServerLocks {
       } catch (ShareException e) {
         doubt();
         handle.connection().abort("a lock request went unanswered");
-        throw e;
+        // Whether to go on waiting is for the program's own call to say.
+        throw new LinkLostException(String.valueOf(e.getMessage()));
       }
     }
   }

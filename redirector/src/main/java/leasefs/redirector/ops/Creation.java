@@ -139,7 +139,8 @@ public record Creation(
       throws ShareException {
     RemoteFile file = files.of(tree.newNode(Node.Kind.FILE, name));
     try (Permit held = paths.share(call);
-        Permit gate = file.server().gate().enter(call)) {
+        Permit gate = file.server().gate().enter(call);
+        Permit pinned = file.opener().pin()) {
       long askedAt = call.now();
       changes.make(call, name, connection -> create(call, connection, file, name, tag));
       tree.added(name, file.node(), askedAt);

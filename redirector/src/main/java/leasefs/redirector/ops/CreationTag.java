@@ -55,9 +55,7 @@ final class CreationTag {
     Expected untagged = new Expected(0, 0, List.of(), time, unansweredUntil);
     long offset = session.latest().info().clockOffsetNanos();
     long error = session.latest().info().roundTripNanos();
-    if (info == null
-        || untagged.fit(info.folder() ? 0 : info.size(), info.modified(), offset, error)
-            != Expected.Fit.CHANGED) {
+    if (info == null || untagged.fit(info, offset, error) != Expected.Fit.CHANGED) {
       throw new ShareException(
           Errno.EIO, "cannot tell who made " + name.path() + ": the connection broke just then");
     }

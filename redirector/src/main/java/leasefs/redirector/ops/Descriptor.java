@@ -2,6 +2,7 @@ package leasefs.redirector.ops;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import java.nio.ByteBuffer;
+import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import leasefs.cache.LockTable;
 import leasefs.cache.Range;
@@ -32,6 +33,9 @@ import org.jspecify.annotations.Nullable;
 /** The calls on one open of a file by a program. */
 final class Descriptor implements OpenFile {
   private static final int ZEROS_AT_ONCE = 1 << 20;
+
+  /** However short their lifetime, attributes this young are not asked for again by a read. */
+  private static final long RECENT = Duration.ofSeconds(1).toNanos();
 
   private interface Action {
     void run(Call call) throws ShareException;
@@ -91,6 +95,12 @@ final class Descriptor implements OpenFile {
     Call call = using();
     try {
       file.opener().ensure(call, Need.READ);
+      if (node.isCached()
+          && !node.isFresh()
+          && !node.meta().wereAskedForSince(call.now() - RECENT)) {
+        // A program on the server breaks no lease, and a direct read comes without a stat.
+        file.flushes().refresh(call);
+      }
       try (Slices cached = file.reads().fromCache(call, range, pattern)) {
         if (cached != null) {
           receiver.accept(cached.buffers());

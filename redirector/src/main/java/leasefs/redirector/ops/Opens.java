@@ -126,7 +126,7 @@ public record Opens(
         synchronized (node) {
           // A break may have closed the handle meanwhile, and only a handle pins the file down.
           if (file.server().ready(need) != null) {
-            stale = node.meta().knownAt() < start && !isBeyondDoubt(file);
+            stale = !node.meta().wereAskedForSince(start) && !isBeyondDoubt(file);
             open = descriptor(file, write);
           }
         }

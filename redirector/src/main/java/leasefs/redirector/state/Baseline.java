@@ -40,8 +40,11 @@ public final class Baseline {
 
   /** How well what a server shows fits. */
   public synchronized Expected.Fit fit(FileInfo info, ServerInfo server) {
-    return expected.fit(
-        info.size(), info.modified(), server.clockOffsetNanos(), server.roundTripNanos());
+    Expected.Fit fit = expected.fit(info, server.clockOffsetNanos(), server.roundTripNanos());
+    // A server goes on showing the time that we set last, also when somebody else has written.
+    boolean grewWithoutOurTime =
+        info.size() > expected.minSize() && expected.times().indexOf(info.modified()) == 0;
+    return fit == Expected.Fit.EXACT && grewWithoutOurTime ? Expected.Fit.LIKELY : fit;
   }
 
   public synchronized void reset(FileInfo info) {

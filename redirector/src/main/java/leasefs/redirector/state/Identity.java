@@ -76,6 +76,6 @@ public record Identity(
   }
 
   private boolean isUnchanged(FileInfo seen) {
-    return contents.fit(seen.size(), seen.modified(), 0, 0) == Expected.Fit.EXACT;
+    return contents.fit(seen, 0, 0) == Expected.Fit.EXACT;
   }
 }

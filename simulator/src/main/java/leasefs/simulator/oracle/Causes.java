@@ -156,7 +156,8 @@ final class Causes {
   /** Whether another client had a file open in a call's time, for a descriptor or for a call. */
   boolean othersHadOpen(Predicate<FilePast> chosen, Act act) {
     if (chronicle.server.files().stream()
-        .anyMatch(file -> chosen.test(file) && outsiderHeld(file, act.start, act.end))) {
+        .filter(chosen)
+        .anyMatch(file -> outsiderHeld(file, act.start, act.end) || lingered(file, act))) {
       return true;
     }
     for (OpenLife open : chronicle.opens) {
@@ -177,6 +178,16 @@ final class Causes {
                     && names.targets(other).stream().anyMatch(chosen));
   }
 
+  /** After a refused acknowledgement, a parked handle stays until its client has heard of that. */
+  private boolean lingered(FilePast file, Act act) {
+    return file.refusedAcks.stream()
+        .anyMatch(
+            refused ->
+                refused.client() != act.client()
+                    && act.overlaps(
+                        refused.time(), deadlines.heard(refused.client(), refused.time())));
+  }
+
   boolean wasReadOnly(FilePast file, long before) {
     return chronicle.acts.stream()
         .anyMatch(
@@ -193,6 +204,7 @@ final class Causes {
     return (lostHandle && (othersUsed(file, client, before) || serverCrashed(before)))
         || (hadLockGap(file, mount, null, 0, before) && othersLocked(file, client, 0, before))
         || ((mount.hasCrashed() || !locks.of(file).isEmpty()) && keptLostHandle(file, client))
+        || (lostHandle && outlivedEarlierMount(file, mount))
         || (lostHandle && hasPredecessorIn(file, mount, before));
   }
 
@@ -211,6 +223,12 @@ final class Causes {
       }
     }
     return false;
+  }
+
+  /** The same for a handle of a mount that crashed, which a later mount cannot have closed. */
+  private static boolean outlivedEarlierMount(FilePast file, MountLife mount) {
+    return file.uses.stream()
+        .anyMatch(use -> use.writes && new Span(use.opened, use.closed).contains(mount.start));
   }
 
   /** failures.md: a late error can go to "a file that has taken its name and its id". */

@@ -118,10 +118,9 @@ final class DeliveryRules {
           return true;
         }
         if (version.cause() == FilePast.Cause.REVERTED) {
-          if (unflushed && version.after().size() >= ownSize(write, time)) {
+          if (unflushed && version.after().size() >= leastSize(write, since, time)) {
             // failures.md: nobody is told of such a loss "if the file is left with a size and a
-            // time
-            // that the mount has known". The model server keeps the time.
+            // time that its own changes can have given it". The model server keeps the time.
             return true;
           }
           unflushed = false;
@@ -134,18 +133,13 @@ final class DeliveryRules {
     return unflushed ? wasFlushed(write.file, since, by) : since == Scheduler.FOREVER;
   }
 
-  /**
-   * The size of a write's file, less what other clients have added to it since that write began.
-   */
-  private static int ownSize(Edit write, long time) {
-    int size = write.file.before(time).size();
-    for (FilePast.Version version : write.file.versions) {
-      if (new Span(write.act.start, time).contains(version.time())
-          && version.client() != write.act.client()) {
-        size = Math.min(size, Math.max(write.to(), write.file.before(version.time()).size()));
-      }
-    }
-    return size;
+  /** The least size that a write's mount can expect of its file, since that write reached it. */
+  private static int leastSize(Edit write, long since, long until) {
+    return write.file.versions.stream()
+        .filter(version -> since <= version.time() && version.time() < until)
+        .mapToInt(one -> one.client() == write.act.client() ? one.after().size() : write.to())
+        .min()
+        .orElseThrow();
   }
 
   /** semantics.md: "Nothing is lost silently", though a second flush would succeed. */

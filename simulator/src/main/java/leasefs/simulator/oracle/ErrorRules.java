@@ -199,6 +199,10 @@ final class ErrorRules {
       files.addAll(names.files(act, NameViews.parent(act.step.lastPath())));
       files.remove(chronicle.server.root);
     }
+    if (act.through != null && causes.mayConflict(act.through.file, act.mount, act.end)) {
+      // To open its file again, the mount opens whatever has taken that file's name.
+      files.addAll(names.files(act, act.through.open.step.path()));
+    }
     return causes.othersHadOpen(files::contains, act) || causes.anyOutageBefore(act.end);
   }
 

@@ -7,8 +7,10 @@ import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.TimeUnit;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
+import leasefs.simulator.plan.Knob;
 import leasefs.simulator.plan.Op;
 import leasefs.simulator.plan.Step;
 import leasefs.simulator.record.Act;
@@ -26,6 +28,9 @@ import org.jspecify.annotations.Nullable;
  * call did not mean, and none cuts or undoes what its call did not ask to.
  */
 final class LandingRules {
+  /** failures.md: that moment counts "give or take 50 ms and a round trip". */
+  private static final long CLOCK_ERROR = TimeUnit.MILLISECONDS.toNanos(50);
+
   private final Chronicle chronicle;
   private final Edits edits;
   private final NameViews names;
@@ -211,7 +216,8 @@ final class LandingRules {
       boolean again = edit.landed(cell) < last.time();
       if ((again || (edit.act.succeeded() && edit.act.end < last.time()))
           && !followsCheck(edit, last, version)
-          && !isMissedConflict(edit, last, version)) {
+          && !isMissedConflict(edit, last, version)
+          && !keptSizeAndTime(edit, last, version)) {
         findings.add("write undoes another's", version.time(), edit, "in cell", cell, before);
       }
       return;
@@ -286,7 +292,11 @@ final class LandingRules {
                 outage ->
                     outage.client == ours.client()
                         && outage.start < ours.time()
-                        && change.time() < outage.noticed)
+                        && change.time()
+                            < outage.noticed
+                                + CLOCK_ERROR
+                                + chronicle.plan.nanos(Knob.UP_US)
+                                + chronicle.plan.nanos(Knob.DOWN_US))
         && edit.file.versions.stream()
             .anyMatch(
                 earlier ->
@@ -296,6 +306,19 @@ final class LandingRules {
                         && earlier.time() < change.time()
                         && earlier.after().at(earlier.from())
                             == edit.file.before(ours.time()).at(earlier.from()));
+  }
+
+  /**
+   * failures.md: "A change that keeps both size and modification time is not seen as a conflict." A
+   * mount's write keeps the time if an outage comes between it and the time behind it.
+   */
+  private boolean keptSizeAndTime(Edit edit, Version change, Version ours) {
+    Span between = new Span(change.time(), ours.time());
+    return change.client() != Step.SERVER
+        && chronicle.hadOutage(ours.client(), edit.act.start, ours.time())
+        && change.after().size() == edit.file.before(change.time()).size()
+        && edit.file.stampings.stream()
+            .noneMatch(one -> one.client() == change.client() && between.contains(one.time()));
   }
 
   /** The time of a touch and the bit of a chmod appear only on a file that the call meant. */
@@ -328,13 +351,16 @@ final class LandingRules {
         && version.time() < act.lastEffect();
   }
 
-  /** A write that is sent again and finds its own bytes in place changes nothing. */
+  /** The last change of a cell. A write that lands twice counts where it landed first. */
   private static @Nullable Version lastChange(FilePast file, int cell, long before) {
+    Map<Integer, Version> firsts = new HashMap<>();
     Version last = null;
     for (Version version : file.versions) {
-      int tag = version.after().at(cell);
-      boolean repeats = tag != Cells.ZERO && last != null && last.after().at(cell) == tag;
-      last = version.time() < before && version.touches(cell) && !repeats ? version : last;
+      if (version.time() < before && version.touches(cell)) {
+        int tag = version.after().at(cell);
+        boolean written = version.cause() == Cause.WRITTEN && tag != Cells.ZERO;
+        last = written ? firsts.computeIfAbsent(tag, unused -> version) : version;
+      }
     }
     return last;
   }

@@ -88,6 +88,14 @@ final class LockRules {
         || causes.hadLockGap(hold.owner.file, hold.asked.mount, hold.asked, hold.since, by);
   }
 
+  /** failures.md: "A lost handle that the server still keeps counts as another client's". */
+  private boolean isOnLostHandle(Hold hold, Act refused) {
+    long until = Math.min(hold.released, refused.end);
+    return hold.asked.client() == refused.client()
+        && hold.asked.start < until
+        && chronicle.hadOutage(refused.client(), hold.asked.start, until);
+  }
+
   private void checkRefusal(Act act, FilePast file) {
     if (act.errno != Errno.EAGAIN && !act.lockSeen) {
       return;
@@ -95,7 +103,8 @@ final class LockRules {
     // A wait needs time to be granted: a request, and the 100 ms of a mount that has to ask again.
     for (Hold wanted : locks.of(file)) {
       for (Hold other : wanted.asked.equals(act) ? locks.of(file) : List.<Hold>of()) {
-        if (other.conflictsWith(wanted) && locks.mayBeHeld(other, act.start, act.end)) {
+        if ((other.conflictsWith(wanted) && locks.mayBeHeld(other, act.start, act.end))
+            || (other.cell == wanted.cell && isOnLostHandle(other, act))) {
           return;
         }
       }

@@ -39,6 +39,9 @@ public final class FilePast {
   /** The server could not put the file on its disk, which it says only once. */
   public record FailedFlush(long time, int client) {}
 
+  /** The server refused a client's acknowledgement, and went on as if that held nothing. */
+  public record RefusedAck(long time, int client) {}
+
   /** The client gave up the write right, and the server then had its locks on these bytes. */
   public record Yielding(long time, int client, List<Span> locked) {}
 
@@ -63,6 +66,7 @@ public final class FilePast {
   public final List<Stamping> stampings = new ArrayList<>();
   public final List<Long> flushes = new ArrayList<>();
   public final List<FailedFlush> failedFlushes = new ArrayList<>();
+  public final List<RefusedAck> refusedAcks = new ArrayList<>();
   public final List<Yielding> yieldings = new ArrayList<>();
   public final List<Use> uses = new ArrayList<>();
 

@@ -144,6 +144,8 @@ public final class ServerPast {
       handles.put(opened.handle(), use);
     } else if (event instanceof ServerEvent.HandleClosed closed) {
       Optional.ofNullable(handles.remove(closed.handle())).ifPresent(use -> use.closed = time);
+    } else if (event instanceof ServerEvent.BreakAnswered answer && !answer.accepted()) {
+      file.refusedAcks.add(new FilePast.RefusedAck(time, client));
     } else if (event instanceof ServerEvent.BreakTimedOut) {
       unanswered.add(new Unanswered(time, client, file));
     }
