@@ -52,13 +52,15 @@ final class LibFuse {
     return new Native.Function(LIBRARY, name, words);
   }
 
+  /** Where an upgrade has left the older soname behind, fusermount3 belongs to the newer. */
   private static Library open() {
-    for (String name : List.of("libfuse3.so.3", "libfuse3.so.4")) {
+    for (String name : List.of("libfuse3.so.4", "libfuse3.so.3")) {
       Library library = Library.getCachedInstance(name, Library.LAZY | Library.LOCAL);
       if (library != null) {
         return library;
       }
     }
-    throw new UnsatisfiedLinkError("libfuse3 is missing: install the package fuse3");
+    throw new UnsatisfiedLinkError(
+        "libfuse3.so.3 or libfuse3.so.4 is missing: install the package fuse3");
   }
 }
