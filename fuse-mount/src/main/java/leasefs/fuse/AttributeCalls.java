@@ -111,6 +111,9 @@ final class AttributeCalls {
   void access(FuseRequest request) throws ShareException {
     Node node = mounted.inodes().node(request, 1);
     int mask = request.integer(2);
+    if (has(mask, LibC.MAY_WRITE) && share.isReadOnly()) {
+      throw new ShareException(Errno.EROFS, "the share is read-only");
+    }
     if (node.kind() != Node.Kind.FILE || !has(mask, LibC.MAY_WRITE | LibC.MAY_EXECUTE)) {
       return;
     }

@@ -80,7 +80,7 @@ public final class FuseMount {
     MountFolder point = MountFolder.of(mountPoint);
     Prerequisites.check(point);
     Prerequisites.check(options);
-    FuseSession session = FuseSession.mount(point, options);
+    FuseSession session = FuseSession.mount(point, options, share.isReadOnly());
     try {
       return new FuseMount(share, point, options, session);
     } catch (IOException | RuntimeException e) {

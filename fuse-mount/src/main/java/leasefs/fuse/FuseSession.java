@@ -36,8 +36,9 @@ final class FuseSession {
   }
 
   /** Mounts. The caller is the first user. */
-  static FuseSession mount(MountFolder point, MountOptions options) throws IOException {
-    FuseSession session = create(List.of("leasefs", "-o", optionText(options)));
+  static FuseSession mount(MountFolder point, MountOptions options, boolean readOnlyShare)
+      throws IOException {
+    FuseSession session = create(List.of("leasefs", "-o", optionText(options, readOnlyShare)));
     try (Native.Text path = Native.Text.of(point.bytes())) {
       if ((int) LibFuse.SESSION_MOUNT.call(session.address, path.address()) != 0) {
         session.release();
@@ -93,7 +94,7 @@ final class FuseSession {
     return new FuseSession(address);
   }
 
-  private static String optionText(MountOptions options) throws IOException {
+  private static String optionText(MountOptions options, boolean readOnlyShare) throws IOException {
     StringBuilder text = new StringBuilder("subtype=leasefs,fsname=");
     text.append(options.source().replace("\\", "\\\\").replace(",", "\\,"));
     for (String flag : options.kernelFlags()) {
@@ -103,7 +104,7 @@ final class FuseSession {
         throw new IOException("FUSE has no mount flag " + Printable.of(flag) + ": leave it out");
       }
     }
-    if (options.readOnly()) {
+    if (options.readOnly() || readOnlyShare) {
       text.append(",ro");
     }
     if (options.allowOther()) {

@@ -242,6 +242,11 @@ final class MemoryShare implements Share {
   }
 
   @Override
+  public boolean isReadOnly() {
+    return false;
+  }
+
+  @Override
   public Status status() {
     throw new UnsupportedOperationException("a mount never asks");
   }

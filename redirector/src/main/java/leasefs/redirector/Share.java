@@ -80,6 +80,9 @@ public interface Share extends AutoCloseable {
 
   Space space() throws ShareException;
 
+  /** Whether the options or the server forbid every change. A reconnect can alter that. */
+  boolean isReadOnly();
+
   Status status();
 
   Trace trace();

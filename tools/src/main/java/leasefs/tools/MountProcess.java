@@ -74,6 +74,9 @@ final class MountProcess implements Controlled {
     Runtime.getRuntime().addShutdownHook(new Thread(process::exit, "exit"));
     FuseMount mount = process.mount(settings);
     settings.remarks().notices().forEach(Terminal::tell);
+    if (process.share.isReadOnly() && !settings.share().readOnly()) {
+      Terminal.tell("the server allows no changes to this share, so it is mounted read-only");
+    }
     mentionSavedData(settings);
     Terminal.leave();
     process.served = true;

@@ -3,14 +3,11 @@ package leasefs.e2e.faults;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.nio.ByteBuffer;
-import java.nio.file.Files;
-import java.nio.file.Path;
 import leasefs.fixtures.Eventually;
 import leasefs.fixtures.MessageKind;
 import leasefs.fixtures.Mount;
 import leasefs.fixtures.Relay;
 import leasefs.fixtures.Rig;
-import leasefs.fixtures.Unchecked;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 
@@ -60,10 +57,8 @@ final class ProtectionIT {
   }
 
   private void restartWith(String old, String next) {
-    Path config = rig.samba().credentials().resolveSibling("smb.conf");
-    Unchecked.run(() -> Files.writeString(config, Files.readString(config).replace(old, next)));
     rig.relay().refuse();
-    rig.samba().restart();
+    rig.samba().reconfigure(old, next);
     rig.relay().reset();
     rig.relay().restore();
   }

@@ -160,7 +160,7 @@ public final class Redirector implements Share {
     share.tree.root().identified(root);
     share.tree.root().adopt(root, askedAt, 0);
     try {
-      if (!options.readOnly()) {
+      if (!share.isReadOnly()) {
         share.journal.replay(data -> Delivery.deliver(share.call(), data, false));
       }
     } catch (IOException e) {
@@ -312,6 +312,11 @@ public final class Redirector implements Share {
   }
 
   @Override
+  public boolean isReadOnly() {
+    return options.readOnly() || session.latest().info().readOnly();
+  }
+
+  @Override
   public Status status() {
     List<Status.File> files = new ArrayList<>(leases.describe());
     active.all().stream()
@@ -383,8 +388,8 @@ public final class Redirector implements Share {
   }
 
   private Call changing() throws ShareException {
-    if (options.readOnly() || session.isUnmounting()) {
-      String why = session.isUnmounting() ? "being unmounted" : "mounted read-only";
+    if (isReadOnly() || session.isUnmounting()) {
+      String why = session.isUnmounting() ? "being unmounted" : "read-only";
       throw new ShareException(Errno.EROFS, "the share is " + why);
     }
     return call();

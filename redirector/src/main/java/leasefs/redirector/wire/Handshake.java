@@ -117,6 +117,7 @@ final class Handshake {
             session.getSessionId(),
             negotiation.has(Negotiation.CAP_LEASING),
             negotiation.has(Negotiation.CAP_DIRECTORY_LEASING),
+            /* readOnly= */ false,
             negotiation.maxRead(),
             negotiation.maxWrite(),
             negotiation.maxTransact(),

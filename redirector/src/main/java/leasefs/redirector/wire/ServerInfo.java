@@ -6,6 +6,7 @@ import leasefs.redirector.Protection;
 /**
  * What was agreed with the server. Requests up to the three sizes can always be served.
  *
+ * @param readOnly whether the share lets this login change nothing
  * @param clockOffsetNanos the server's clock minus ours
  */
 public record ServerInfo(
@@ -14,6 +15,7 @@ public record ServerInfo(
     long sessionId,
     boolean leasing,
     boolean directoryLeasing,
+    boolean readOnly,
     int maxRead,
     int maxWrite,
     int maxTransact,

@@ -11,6 +11,15 @@ final class SessionMessages {
   private static final int FLAG_ENCRYPT_DATA = 0x8000;
   private static final int CAP_DFS = 0x08;
 
+  // In an access mask, [MS-SMB2] 2.2.13.1.1
+  private static final int READ_DATA = 0x01;
+
+  /**
+   * The rights to write, append, delete a child and set attributes, and the generic ones that imply
+   * them. DELETE says nothing: Samba leaves it set on a read-only share.
+   */
+  private static final int ANY_CHANGE = 0x5200_0156;
+
   private static final int VALIDATE_NEGOTIATE_INFO = 0x00140204;
   private static final int VALIDATE_ANSWER_SIZE = 24;
 
@@ -22,7 +31,7 @@ final class SessionMessages {
   private static final HandleId NO_FILE = HandleId.PREVIOUS;
 
   /** A connected share. */
-  record Tree(int id, boolean disk, boolean encrypted, boolean dfs) {}
+  record Tree(int id, boolean disk, boolean encrypted, boolean dfs, boolean readOnly) {}
 
   private SessionMessages() {}
 
@@ -60,7 +69,8 @@ final class SessionMessages {
               In in = reply.expect(16);
               boolean disk = in.u8() == TYPE_DISK;
               boolean encrypted = (in.skip(/* Reserved */ 1).i32() & FLAG_ENCRYPT_DATA) != 0;
-              return new Tree(reply.header().treeId(), disk, encrypted, (in.i32() & CAP_DFS) != 0);
+              boolean dfs = (in.i32() & CAP_DFS) != 0;
+              return new Tree(reply.header().treeId(), disk, encrypted, dfs, isReadOnly(in.i32()));
             });
     request.otherTree = 0;
     request.alwaysSigned = true;
@@ -98,6 +108,11 @@ final class SessionMessages {
             SessionMessages::firstTarget);
     request.otherTree = ipcTree;
     return request;
+  }
+
+  /** A server that leaves MaximalAccess empty has said nothing. */
+  static boolean isReadOnly(int maximalAccess) {
+    return (maximalAccess & (READ_DATA | ANY_CHANGE)) == READ_DATA;
   }
 
   /** [MS-DFSC] 2.2.4 and 2.2.5. */

@@ -82,6 +82,7 @@ final class TreeSetup {
             first.sessionId(),
             first.leasing(),
             first.directoryLeasing(),
+            tree.readOnly(),
             Math.min(most, first.maxRead()),
             Math.min(most, first.maxWrite()),
             Math.min(most, first.maxTransact()),
