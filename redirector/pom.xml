@@ -17,12 +17,6 @@
       <groupId>com.hierynomus</groupId>
       <artifactId>smbj</artifactId>
     </dependency>
-    <!-- smbj brings this for run time only, but names it in a constructor that the wire calls. -->
-    <dependency>
-      <groupId>net.engio</groupId>
-      <artifactId>mbassador</artifactId>
-      <version>1.3.0</version>
-    </dependency>
     <!-- smbj needs this at run time, and the tests check the wire's ciphers against it. -->
     <dependency>
       <groupId>org.bouncycastle</groupId>

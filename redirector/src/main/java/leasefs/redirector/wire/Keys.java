@@ -10,5 +10,9 @@ record Keys(
     Sealer.Kind cipher,
     byte @Nullable [] encryptionKey,
     byte @Nullable [] decryptionKey) {
-  static final Keys NONE = new Keys(Signer.Kind.HMAC, null, Sealer.Kind.CCM, null, null);
+  static final Keys NONE = toSign(Signer.Kind.HMAC, null);
+
+  static Keys toSign(Signer.Kind signing, byte @Nullable [] key) {
+    return new Keys(signing, key, Sealer.Kind.AES_128_CCM, null, null);
+  }
 }

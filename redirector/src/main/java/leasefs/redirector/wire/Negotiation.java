@@ -3,49 +3,45 @@ package leasefs.redirector.wire;
 import java.net.ProtocolException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
-import java.util.ArrayList;
-import java.util.List;
 import java.util.Set;
+import java.util.TreeSet;
+import java.util.UUID;
 import leasefs.redirector.Dialect;
+import org.jspecify.annotations.Nullable;
 
 /**
- * What a NEGOTIATE exchange settled, [MS-SMB2] 2.2.3 and 2.2.4, and the edits that make smbj offer
- * what it does not know: leases, and signing with AES-GMAC, which is several times faster.
+ * What a NEGOTIATE exchange settled, [MS-SMB2] 2.2.3 and 2.2.4.
  *
+ * @param cipher null if the connection cannot encrypt
  * @param offer our side, as FSCTL_VALIDATE_NEGOTIATE_INFO repeats it
  * @param answer the server's side, likewise
  */
 @SuppressWarnings("ArrayRecordComponent") // Never compared or changed.
 record Negotiation(
     Dialect dialect,
+    boolean signingRequired,
     int capabilities,
     int maxTransact,
     int maxRead,
     int maxWrite,
     long serverTime,
-    boolean gmac,
+    Signer.Kind signing,
+    Sealer.@Nullable Kind cipher,
     byte[] offer,
     byte[] answer) {
+  static final int CAP_DFS = 0x01;
   static final int CAP_LEASING = 0x02;
   static final int CAP_LARGE_MTU = 0x04;
   static final int CAP_DIRECTORY_LEASING = 0x20;
-  static final int CAP_DFS = 0x01;
+  private static final int CAP_ENCRYPTION = 0x40;
+
+  private static final int SIGNING_ENABLED = 0x01;
+  private static final int SIGNING_REQUIRED = 0x02;
 
   // In the request
   private static final int DIALECT_COUNT_AT = Header.SIZE + 2;
-  private static final int CAPABILITIES_AT = Header.SIZE + 8;
-  private static final int CONTEXT_OFFSET_AT = Header.SIZE + 28;
-  private static final int CONTEXT_COUNT_AT = Header.SIZE + 32;
   private static final int DIALECTS_AT = Header.SIZE + 36;
 
-  // In the reply
-  private static final int REPLY_CONTEXT_COUNT_AT = Header.SIZE + 6;
-  private static final int REPLY_CONTEXT_OFFSET_AT = Header.SIZE + 60;
-
-  private static final int CONTEXT_HEADER_SIZE = 8;
-  private static final int SIGNING_CAPABILITIES = 0x08;
-  private static final int AES_CMAC = 1;
-  private static final int AES_GMAC = 2;
   private static final int GUID_SIZE = 16;
 
   /** No server needs less, and nothing useful fits into less. */
@@ -61,47 +57,32 @@ record Negotiation(
     };
   }
 
+  static int securityMode(boolean signingRequired) {
+    return SIGNING_ENABLED | (signingRequired ? SIGNING_REQUIRED : 0);
+  }
+
   boolean has(int capability) {
     return dialect != Dialect.SMB_2_0_2 && (capabilities & capability) != 0;
   }
 
-  /** smbj's request with our additions. */
-  static byte[] widen(byte[] request, Set<Dialect> offered) {
-    Out out = new Out().bytes(request);
-    if (offered.contains(Dialect.SMB_3_1_1)) {
-      out.align().u16(SIGNING_CAPABILITIES).u16(/* DataLength */ 6).i32(/* Reserved */ 0);
-      out.u16(/* SigningAlgorithmCount */ 2).u16(AES_GMAC).u16(AES_CMAC);
+  /** What follows the request's header. */
+  static Out request(Set<Dialect> offered, boolean signingRequired, UUID clientGuid, byte[] salt) {
+    TreeSet<Dialect> dialects = new TreeSet<>(offered);
+    boolean hasContexts = dialects.contains(Dialect.SMB_3_1_1);
+    // A client without SMB 3 must leave the field empty.
+    int capabilities =
+        dialects.last().compareTo(Dialect.SMB_3_0) < 0
+            ? 0
+            : CAP_DFS | CAP_LEASING | CAP_LARGE_MTU | CAP_DIRECTORY_LEASING | CAP_ENCRYPTION;
+    Out out = new Out().u16(36).u16(dialects.size()).u16(securityMode(signingRequired));
+    out.u16(/* Reserved */ 0).i32(capabilities).key(clientGuid);
+    out.i32(hasContexts ? Out.aligned(DIALECTS_AT + dialects.size() * Short.BYTES) : 0);
+    out.u16(hasContexts ? NegotiateContexts.COUNT : 0).u16(/* Reserved2 */ 0);
+    dialects.forEach(dialect -> out.u16(revision(dialect)));
+    if (hasContexts) {
+      NegotiateContexts.offer(out, salt);
     }
-    byte[] widened = out.toArray();
-    ByteBuffer fields = fields(widened);
-    if (offered.contains(Dialect.SMB_3_1_1)) {
-      fields.putShort(CONTEXT_COUNT_AT, (short) (fields.getShort(CONTEXT_COUNT_AT) + 1));
-      // smbj gets this wrong when the dialects end on a boundary.
-      fields.putInt(CONTEXT_OFFSET_AT, Out.aligned(DIALECTS_AT + offered.size() * Short.BYTES));
-    }
-    // A client without SMB 3 must leave the field empty, and smbj does.
-    int stock = fields.getInt(CAPABILITIES_AT);
-    if (stock != 0) {
-      fields.putInt(CAPABILITIES_AT, stock | CAP_DFS | CAP_LEASING | CAP_DIRECTORY_LEASING);
-    }
-    return widened;
-  }
-
-  /** The reply without the signing context, which smbj would refuse, and no longer than it was. */
-  static byte[] narrow(byte[] reply) throws ProtocolException {
-    byte[] narrowed = reply.clone();
-    ByteBuffer fields = fields(narrowed);
-    int at = fields.getInt(REPLY_CONTEXT_OFFSET_AT);
-    short kept = 0;
-    for (In context : contexts(reply)) {
-      if (context.part(0, Short.BYTES).u16() != SIGNING_CAPABILITIES) {
-        fields.put(at, context.bytes(context.size()));
-        at = Out.aligned(at + context.size());
-        kept++;
-      }
-    }
-    fields.putShort(REPLY_CONTEXT_COUNT_AT, kept);
-    return narrowed;
+    return out;
   }
 
   static Negotiation read(byte[] request, byte[] reply, Set<Dialect> offered)
@@ -109,17 +90,34 @@ record Negotiation(
     In in = Reply.of(new In(reply)).expect(65);
     int securityMode = in.u16();
     int revision = in.u16();
-    byte[] guid = in.skip(/* NegotiateContextCount */ 2).bytes(GUID_SIZE);
+    int contextCount = in.u16();
+    byte[] guid = in.bytes(GUID_SIZE);
     int capabilities = in.i32();
+    int maxTransact = size(in);
+    int maxRead = size(in);
+    int maxWrite = size(in);
+    long serverTime = Times.toNanos(in.i64());
+    int contextsAt = in.skip(/* ServerStartTime, the place of the security buffer */ 12).i32();
     Dialect dialect = chosen(revision, offered);
+    NegotiateContexts algorithms =
+        switch (dialect) {
+          case SMB_2_0_2, SMB_2_1 -> new NegotiateContexts(Signer.Kind.HMAC, null);
+          case SMB_3_0, SMB_3_0_2 ->
+              new NegotiateContexts(
+                  Signer.Kind.CMAC,
+                  (capabilities & CAP_ENCRYPTION) == 0 ? null : Sealer.Kind.AES_128_CCM);
+          case SMB_3_1_1 -> NegotiateContexts.read(in, contextsAt, contextCount);
+        };
     return new Negotiation(
         dialect,
+        (securityMode & SIGNING_REQUIRED) != 0,
         capabilities,
-        size(in),
-        size(in),
-        size(in),
-        Times.toNanos(in.i64()),
-        dialect == Dialect.SMB_3_1_1 && choseGmac(reply),
+        maxTransact,
+        maxRead,
+        maxWrite,
+        serverTime,
+        algorithms.signing(),
+        algorithms.cipher(),
         offer(request),
         new Out().i32(capabilities).bytes(guid).u16(securityMode).u16(revision).toArray());
   }
@@ -143,28 +141,6 @@ record Negotiation(
       throw new ProtocolException("a limit of " + size + " bytes for a request");
     }
     return (int) Math.min(size, Integer.MAX_VALUE);
-  }
-
-  private static boolean choseGmac(byte[] reply) throws ProtocolException {
-    for (In context : contexts(reply)) {
-      if (context.u16() == SIGNING_CAPABILITIES) {
-        return context.skip(/* DataLength, Reserved, SigningAlgorithmCount */ 8).u16() == AES_GMAC;
-      }
-    }
-    return false;
-  }
-
-  private static List<In> contexts(byte[] reply) throws ProtocolException {
-    In in = new In(reply);
-    int count = in.part(REPLY_CONTEXT_COUNT_AT, Short.BYTES).u16();
-    int at = in.part(REPLY_CONTEXT_OFFSET_AT, Integer.BYTES).i32();
-    List<In> contexts = new ArrayList<>();
-    for (int i = 0; i < count; i++) {
-      int size = CONTEXT_HEADER_SIZE + in.part(at, CONTEXT_HEADER_SIZE).skip(/* Type */ 2).u16();
-      contexts.add(in.part(at, size));
-      at = Out.aligned(at + size);
-    }
-    return contexts;
   }
 
   private static byte[] offer(byte[] request) throws ProtocolException {

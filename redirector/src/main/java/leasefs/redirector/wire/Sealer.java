@@ -5,10 +5,20 @@ import java.security.GeneralSecurityException;
 
 /** Puts messages into a TRANSFORM_HEADER frame and takes them out, [MS-SMB2] 2.2.41 and 3.1.4.3. */
 abstract class Sealer {
-  /** AES-128 in either mode; GCM only where 3.1.1 negotiates it. */
+  /** The ciphers, fastest first, with their ids. SMB 3.0 has only AES-128-CCM. */
   enum Kind {
-    CCM,
-    GCM
+    AES_128_GCM(2, 16),
+    AES_256_GCM(4, 32),
+    AES_128_CCM(1, 16),
+    AES_256_CCM(3, 32);
+
+    final int id;
+    final int keySize;
+
+    Kind(int id, int keySize) {
+      this.id = id;
+      this.keySize = keySize;
+    }
   }
 
   static final int PROTOCOL_ID = 0x424D53FD;
@@ -24,7 +34,10 @@ abstract class Sealer {
 
   static Sealer of(Kind kind, byte[] key) {
     try {
-      return kind == Kind.GCM ? new GcmSealer(key) : new CcmSealer(key);
+      return switch (kind) {
+        case AES_128_GCM, AES_256_GCM -> new GcmSealer(key);
+        case AES_128_CCM, AES_256_CCM -> new CcmSealer(key);
+      };
     } catch (GeneralSecurityException e) {
       throw new IllegalStateException("this Java lacks " + kind, e);
     }

@@ -39,6 +39,10 @@ final class Security {
     return Negotiation.fields(frame.array()).getInt(0) == Sealer.PROTOCOL_ID;
   }
 
+  long sessionId() {
+    return sessionId;
+  }
+
   boolean canSign() {
     return signer != null;
   }

@@ -42,7 +42,7 @@ final class WarmUp {
   }
 
   private static void run(Enum<?> kind) {
-    byte[] key = new byte[Aes.BLOCK];
+    byte[] key = new byte[kind instanceof Sealer.Kind cipher ? cipher.keySize : Aes.BLOCK];
     Out message = new Out();
     try {
       if (kind instanceof Signer.Kind signing) {

@@ -41,9 +41,15 @@ class CryptoTest {
   @ParameterizedTest
   @MethodSource("lengths")
   void ccmAgrees(int length) throws Exception {
+    assertCcmAgrees(Sealer.Kind.AES_128_CCM, length);
+    assertCcmAgrees(Sealer.Kind.AES_256_CCM, length);
+  }
+
+  private static void assertCcmAgrees(Sealer.Kind kind, int length) throws Exception {
+    byte[] key = Client.noise(kind.keySize);
     byte[] plain = Client.noise(length);
     Out frame = new Out();
-    Sealer.of(Sealer.Kind.CCM, KEY).seal(7, 9, new Out().bytes(plain), frame);
+    Sealer.of(kind, key).seal(7, 9, new Out().bytes(plain), frame);
     In in = new In(frame.toArray()).skip(Sealer.TAG_AT);
     byte[] tag = in.bytes(Aes.BLOCK);
     byte[] associated = in.bytes(Sealer.AUTHENTICATED_SIZE);
@@ -51,7 +57,7 @@ class CryptoTest {
     CCMModeCipher reference = CCMBlockCipher.newInstance(AESEngine.newInstance());
     byte[] nonce = Arrays.copyOf(associated, 11);
     reference.init(
-        false, new AEADParameters(new KeyParameter(KEY), Aes.TAG_BITS, nonce, associated));
+        false, new AEADParameters(new KeyParameter(key), Aes.TAG_BITS, nonce, associated));
     byte[] opened = new byte[length];
     reference.doFinal(opened, reference.processBytes(sealed, 0, sealed.length, opened, 0));
     assertThat(opened).isEqualTo(plain);
@@ -60,7 +66,7 @@ class CryptoTest {
   @Test
   void noNonceRepeats() throws Exception {
     Security security =
-        new Security(1, new Keys(Signer.Kind.CMAC, KEY, Sealer.Kind.CCM, KEY, KEY), false);
+        new Security(1, new Keys(Signer.Kind.CMAC, KEY, Sealer.Kind.AES_128_CCM, KEY, KEY), false);
     assertThat(security.encrypt()).isTrue();
     Set<UUID> nonces = new HashSet<>();
     for (int i = 0; i < 1000; i++) {

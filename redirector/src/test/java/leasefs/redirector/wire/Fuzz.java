@@ -200,15 +200,11 @@ final class Fuzz implements AutoCloseable {
 
   private static Parser parser(Header header, Request<?> request, byte[] offer, Client client) {
     if (header.command() == Command.NEGOTIATE.code) {
-      return message -> {
-        if (Negotiation.read(offer, message, EnumSet.allOf(Dialect.class)).dialect()
-            == Dialect.SMB_3_1_1) {
-          assertThat(Negotiation.narrow(message)).hasSameSizeAs(message);
-        }
-      };
+      return message -> Negotiation.read(offer, message, EnumSet.allOf(Dialect.class));
     }
     if (header.command() == Command.SESSION_SETUP.code) {
-      return message -> Der.checkLengths(LoginTransport.token(message));
+      return message ->
+          Der.checkLengths(new In(SessionSetup.read(Reply.of(new In(message))).token()));
     }
     if (header.messageId() == Header.UNSOLICITED) {
       return message -> {

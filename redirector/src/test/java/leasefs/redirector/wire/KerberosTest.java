@@ -69,10 +69,10 @@ class KerberosTest {
 
   @Test
   void takesOnlyFilesAsTicketCaches() throws Exception {
-    assertThat(Credentials.defaultCache("FILE:/a/b")).isEqualTo(Path.of("/a/b"));
-    assertThat(Credentials.defaultCache("/a/b:c")).isEqualTo(Path.of("/a/b:c"));
-    assertThat(Credentials.defaultCache(null).toString()).matches("/tmp/krb5cc_\\d+");
-    assertThatThrownBy(() -> Credentials.defaultCache("KEYRING:persistent:1000"))
+    assertThat(TicketCache.defaultCache("FILE:/a/b")).isEqualTo(Path.of("/a/b"));
+    assertThat(TicketCache.defaultCache("/a/b:c")).isEqualTo(Path.of("/a/b:c"));
+    assertThat(TicketCache.defaultCache(null).toString()).matches("/tmp/krb5cc_\\d+");
+    assertThatThrownBy(() -> TicketCache.defaultCache("KEYRING:persistent:1000"))
         .hasMessageContainingAll("unsupported type", "KRB5CCNAME=FILE:");
   }
 }
