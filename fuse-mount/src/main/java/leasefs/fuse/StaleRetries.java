@@ -45,6 +45,7 @@ final class StaleRetries {
    * @param names those by which the thread may have reached the file
    * @param mode how to open the file, or null if its attributes are enough
    * @param found what the thread's last lookup found
+   * @param refusal why that could not be opened
    * @param step tells this state from an earlier one that looks the same
    */
   private record Retry(
@@ -53,6 +54,7 @@ final class StaleRetries {
       int lookups,
       Entry.@Nullable Found found,
       @Nullable OpenFile file,
+      @Nullable ShareException refusal,
       Object step) {
     boolean hasFound(Node node) {
       return found != null && found.node().id() == node.id();
@@ -96,6 +98,12 @@ final class StaleRetries {
     try {
       return share.open(node, mode);
     } catch (ShareException e) {
+      if (retry != null
+          && retry.refusal != null
+          && retry.hasFound(node)
+          && e.errno() == Errno.ESTALE) {
+        throw retry.refusal;
+      }
       // A lookup must change nothing, so the truncation is left to the open.
       expect(thread, node, new OpenMode(mode.write(), false), e);
       throw e;
@@ -136,14 +144,17 @@ final class StaleRetries {
         }
         keep(
             thread,
-            new Retry(retry.names, retry.mode, retry.lookups + 1, found, file, new Object()));
+            new Retry(retry.names, retry.mode, retry.lookups + 1, found, file, null, new Object()));
         return entry;
       } catch (ShareException e) {
         if (e.errno() == Errno.EINTR || e.errno() == Errno.EHOSTDOWN) {
           throw e;
         }
         if (e.errno() != Errno.ESTALE || races == MAX_RACES) {
-          // The open that follows meets the same obstacle, and reports it.
+          // The open that follows meets the same obstacle, unless the file is replaced again.
+          keep(
+              thread,
+              new Retry(retry.names, retry.mode, retry.lookups + 1, found, null, e, new Object()));
           return entry;
         }
       }
@@ -168,7 +179,7 @@ final class StaleRetries {
       String name = path.substring(path.lastIndexOf('/') + 1);
       Inode inode = inodes.find(node.id());
       List<String> names = List.of(name, inode == null ? name : inode.lookedUpAs);
-      keep(thread, new Retry(names, mode, 0, null, null, new Object()));
+      keep(thread, new Retry(names, mode, 0, null, null, null, new Object()));
     }
   }
 

@@ -29,6 +29,7 @@ final class RetryHolds {
     final @Nullable OpenMode mode;
     Entry.@Nullable Found found;
     @Nullable OpenFile file;
+    @Nullable ShareException refusal;
 
     Retry(List<String> names, @Nullable OpenMode mode) {
       this.names = names;
@@ -39,6 +40,7 @@ final class RetryHolds {
       OpenFile held = file;
       file = null;
       found = null;
+      refusal = null;
       if (held != null) {
         held.close();
       }
@@ -82,6 +84,8 @@ final class RetryHolds {
         if (e.errno() == Errno.EINTR || e.errno() == Errno.EHOSTDOWN) {
           throw e;
         } else if (e.errno() != Errno.ESTALE || races == MAX_RACES) {
+          retry.found = found;
+          retry.refusal = e;
           return entry;
         }
       }
@@ -97,6 +101,9 @@ final class RetryHolds {
     try {
       return share.open(node, mode);
     } catch (ShareException e) {
+      if (retry != null && retry.refusal != null && e.errno() == Errno.ESTALE) {
+        throw retry.refusal;
+      }
       expect(node, new OpenMode(mode.write(), false), e);
       throw e;
     }
