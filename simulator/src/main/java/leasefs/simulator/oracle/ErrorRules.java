@@ -116,7 +116,18 @@ final class ErrorRules {
     Step step = act.step;
     boolean creates = act.is(Op.MKDIR) || step.opensWith(OpenFlags.CREATE);
     return (!creates && names.mayBeMissing(act, step.path()))
-        || names.mayBeMissing(act, NameViews.parent(step.lastPath()));
+        || names.mayBeMissing(act, NameViews.parent(step.lastPath()))
+        || step.paths().stream().anyMatch(path -> mayLieInFormerFolder(act, path));
+  }
+
+  /**
+   * kernel.md: after a rename, "the new name can show the former file or folder until its drop
+   * lands".
+   */
+  private boolean mayLieInFormerFolder(Act act, String path) {
+    String above = NameViews.parent(path);
+    return !above.isEmpty()
+        && (names.formerSources(act, above).size() > 1 || mayLieInFormerFolder(act, above));
   }
 
   /** semantics.md: "Calls other than open and stat can pass that on as ENOENT." */

@@ -189,7 +189,7 @@ final class NameRules {
       checkListing(act);
     } else if (act.is(Op.OPEN, Op.STAT)) {
       Set<FilePast> files = new HashSet<>(names.targets(act));
-      files.addAll(names.formerSources(act));
+      files.addAll(names.formerSources(act, act.step.path()));
       if (act.through != null
           ? !files.contains(act.through.file)
           : files.stream().noneMatch(file -> file.fileId == act.inodeSeen)) {
@@ -206,9 +206,10 @@ final class NameRules {
    */
   private boolean needsNoChange(Act act) {
     Step step = act.step;
+    Set<FilePast> sources = names.files(act, step.path());
+    sources.addAll(names.formerSources(act, step.path()));
     if (step.get("replace") != 0
-        && !Collections.disjoint(
-            names.files(act, step.path()), names.files(act, step.lastPath()))) {
+        && !Collections.disjoint(sources, names.files(act, step.lastPath()))) {
       return true;
     }
     boolean movedAlike =
@@ -286,12 +287,16 @@ final class NameRules {
         && (filled || causes.othersUsed(made, act.client(), act.end));
   }
 
-  /** A name goes at the close, unless it is a folder that has filled, or its path has changed. */
+  /**
+   * A name goes at the close, unless it is a folder that has filled, or a program on the server has
+   * moved or removed it.
+   */
   private boolean cameToNothing(Act act, NameChange own) {
     return own.kind() == Kind.DELETE_REQUESTED
         && (act.errno == Errno.ENOTEMPTY || names.isContested(act, act.step.path()))
         && chronicle.server.nameChanges.stream()
             .filter(change -> change.kind() == Kind.REMOVED && change.time() < act.end)
+            .filter(change -> change.client() != Step.SERVER || act.errno != Errno.ENOENT)
             .noneMatch(change -> change.file().equals(own.file()) && change.time() >= own.time());
   }
 

@@ -117,14 +117,14 @@ final class NameViews {
 
   /**
    * kernel.md: "If another client has just replaced the source of a rename, the new name can show
-   * the former file until its drop lands".
+   * the former file or folder until its drop lands".
    */
-  Set<FilePast> formerSources(Act act) {
+  Set<FilePast> formerSources(Act act, String path) {
     Set<FilePast> files = new LinkedHashSet<>();
     for (Act rename : chronicle.acts) {
       if (rename.is(Op.RENAME)
           && rename.client() == act.client()
-          && rename.step.lastPath().equals(act.step.path())
+          && rename.step.lastPath().equals(path)
           && act.overlaps(rename.end, deadlines.heard(act.client(), rename.end))
           && isContested(rename, rename.step.path())) {
         files.addAll(files(rename, rename.step.path()));
@@ -181,7 +181,8 @@ final class NameViews {
     long time = question.binding.time();
     int changer = question.binding.client();
     Set<ServerSwitch> switches = chronicle.plan.switches();
-    long own = changer == client ? ownCallsEnd(client, question.name, time) : Scheduler.FOREVER;
+    boolean asked = changer == client && !endsAnothersDelete(question.binding);
+    long own = asked ? ownCallsEnd(client, question.name, time) : Scheduler.FOREVER;
     if (own != Scheduler.FOREVER) {
       return own;
     } else if (changer == Step.SERVER || isUnannouncedLink(question.binding)) {
@@ -192,6 +193,15 @@ final class NameViews {
     }
     // semantics.md: "with neither a watch nor a directory lease: actimeo".
     return deadlines.expired(client, time, Knob.ACTIMEO_MS);
+  }
+
+  /** The server removes a name for whoever closes it last, who need not know of the delete. */
+  private boolean endsAnothersDelete(Binding binding) {
+    List<NameChange> changes = chronicle.server.nameChanges;
+    return changes.stream()
+        .filter(end -> end.kind() == Kind.REMOVED && end.time() == binding.time())
+        .flatMap(end -> changes.stream().filter(one -> one.file().equals(end.file())))
+        .anyMatch(one -> one.kind() == Kind.DELETE_REQUESTED && one.client() != binding.client());
   }
 
   /**
