@@ -1,6 +1,7 @@
 package leasefs.fuse;
 
 import com.google.errorprone.annotations.concurrent.GuardedBy;
+import java.util.concurrent.atomic.AtomicInteger;
 import leasefs.redirector.Node;
 import org.jspecify.annotations.Nullable;
 
@@ -14,6 +15,9 @@ final class Inode {
 
   /** For a folder: the name under which the kernel has it. {@link Inodes} guards it. */
   @Nullable KernelName dentry;
+
+  /** For a folder: how often this mount has renamed it. */
+  final AtomicInteger renames = new AtomicInteger();
 
   /** The name under which the kernel was last given it, which the node may have lost since. */
   volatile String lookedUpAs = "";

@@ -99,7 +99,11 @@ final class Inodes {
   }
 
   synchronized void renamed(KernelName from, KernelName to) {
-    fill(to, folders.get(from));
+    Inode folder = folders.get(from);
+    if (folder != null) {
+      folder.renames.incrementAndGet();
+    }
+    fill(to, folder);
     emptied(from);
   }
 

@@ -111,6 +111,7 @@ final class NameDrops {
   }
 
   private void dropIfGone(Node folder, String name, Inode subfolder) {
+    int renames = subfolder.renames.get();
     if (stillNames(folder, name, subfolder.node)) {
       if (canExpire) {
         // Its lifetime may have rested on a lease or a watch that is gone.
@@ -119,10 +120,11 @@ final class NameDrops {
       return;
     }
     notifier.awaitCalls(folder);
-    if (inodes.vacate(new KernelName(folder.id(), name), subfolder)) {
+    if (renames == subfolder.renames.get()
+        && inodes.vacate(new KernelName(folder.id(), name), subfolder)) {
       notifier.dropName(folder, name);
     } else {
-      // The name has passed on meanwhile, and the answer says nothing of its new owner.
+      // The name has passed on or come back meanwhile, so the answer is outdated.
       add(folder, name);
     }
   }

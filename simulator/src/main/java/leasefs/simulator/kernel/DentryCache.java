@@ -170,15 +170,17 @@ final class DentryCache implements CacheListener {
 
   private void dropInBackground(KernelInode folder, String name) {
     KernelInode gone = null;
+    int renames = 0;
     do {
       try (InodeLock.Held held = folder.lock.exclusive()) {
         folder.dropAll();
         KernelInode subfolder = subfolder(folder, name);
-        if (subfolder == null || subfolder.equals(gone)) {
+        if (subfolder == null || (subfolder.equals(gone) && subfolder.renames == renames)) {
           drop(folder, name);
           return;
         }
         gone = subfolder;
+        renames = subfolder.renames;
       }
     } while (!stillNames(folder, name, gone));
     try (InodeLock.Held held = folder.lock.exclusive()) {

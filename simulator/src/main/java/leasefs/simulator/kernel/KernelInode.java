@@ -45,6 +45,9 @@ final class KernelInode {
   /** For a folder, which has one name only: where that is. */
   @Nullable KernelInode parent;
 
+  /** How often this mount has renamed it. */
+  int renames;
+
   /** Whether it is a folder that was removed through this mount. */
   boolean dead;
 

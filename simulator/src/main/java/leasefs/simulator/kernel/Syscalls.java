@@ -172,6 +172,7 @@ public final class Syscalls {
             if (!file.equals(replaced.inode)) {
               move(source, nameOf(from), file, target, nameOf(to), replaced.inode, replace);
               names.place(target, nameOf(to), moved);
+              file.renames++;
               if (source.dropping.contains(nameOf(from))) {
                 names.dropName(target.node, nameOf(to));
               }
