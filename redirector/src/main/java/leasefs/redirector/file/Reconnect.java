@@ -245,7 +245,7 @@ final class Reconnect {
   private OpenOutcome reopenReadOnlyFile(Call call, Connection connection, OpenOutcome refusal)
       throws ShareException {
     Dentry name = node.name();
-    if (!ByName.isAt(call, connection, node, name)) {
+    if (!name.leadsTo(node, call, connection)) {
       return new OpenOutcome.Replaced();
     }
     if (!node.meta().isReadOnly() && !pipeline.isReadOnlyPending()) {

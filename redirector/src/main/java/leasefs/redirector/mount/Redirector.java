@@ -37,6 +37,7 @@ import leasefs.redirector.names.ExpectedNotices;
 import leasefs.redirector.names.Lifetimes;
 import leasefs.redirector.names.Lister;
 import leasefs.redirector.names.Lookups;
+import leasefs.redirector.names.NameCache;
 import leasefs.redirector.names.NameEdits;
 import leasefs.redirector.names.Notices;
 import leasefs.redirector.names.PathLock;
@@ -78,6 +79,7 @@ public final class Redirector implements Share {
   private final Journal journal;
   private final Lifetimes lifetimes;
   private final DirectoryLeases leases;
+  private final NameCache names;
   private final Tree tree;
   private final Symlinks symlinks;
   private final Lookups lookups;
@@ -106,16 +108,19 @@ public final class Redirector implements Share {
     ExpectedNotices own = new ExpectedNotices(env);
     lifetimes = new Lifetimes(policy, options);
     leases = new DirectoryLeases(env, workers, closes, options, this::leaseGivenUp);
-    tree = new Tree(env, session, options, lifetimes, leases, () -> kernel);
+    names = new NameCache(env, session, options, lifetimes, leases);
+    String rootPath = connect.address().folder();
+    tree = new Tree(env, rootPath, options.caseBlind(), lifetimes, names, () -> kernel);
     symlinks = new Symlinks(tree, paths);
     Lister lister =
         new Lister(env, session, closes, options, policy, tree, paths, leases, symlinks);
     lookups =
-        new Lookups(env, session, telemetry, options.caseBlind(), tree, paths, lister, symlinks);
-    Notices notices = new Notices(env, session, workers, telemetry, tree, lookups, own);
+        new Lookups(
+            env, session, telemetry, options.caseBlind(), tree, names, paths, lister, symlinks);
+    Notices notices = new Notices(env, session, workers, telemetry, tree, names, lookups, own);
     watch = new Watch(env, session, workers, closes, lifetimes, tree, notices);
     ByName byName = new ByName(env, closes, tree, paths, leases);
-    NameEdits changes = new NameEdits(closes, lifetimes, tree, own, byName);
+    NameEdits changes = new NameEdits(closes, lifetimes, tree, names, own, byName);
 
     BreakRouter router = new BreakRouter();
     active = new ActiveFiles(env, workers, options);
@@ -125,15 +130,15 @@ public final class Redirector implements Share {
             env, workers, session, closes, telemetry, options, policy, journal, memory, tree,
             leases, byName, changes, router, active);
 
-    Scan scan = new Scan(session, policy, tree, paths, files, active);
+    Scan scan = new Scan(session, policy, names, paths, files, active);
     opens =
         new Opens(env, session, telemetry, journal, options.lazyClose(), tree, paths, files, scan);
-    creation = new Creation(env, session, tree, paths, lookups, byName, changes, files, opens);
+    creation = new Creation(env, session, tree, paths, lookups, changes, files, opens);
     removal = new Removal(env, tree, paths, leases, lookups, changes, files);
     renaming =
         new Renaming(
-            env, session, workers, policy, tree, paths, leases, lookups, byName, changes, files,
-            active, removal);
+            env, session, workers, policy, tree, names, paths, leases, lookups, byName, changes,
+            files, active, removal);
     attributes = new AttributeChanges(env, telemetry, lookups, byName, files, opens);
     xattrs = new Xattrs(byName);
     syncing = new Syncing(session, closes, tree, leases, watch, active);
@@ -217,7 +222,7 @@ public final class Redirector implements Share {
 
   @Override
   public long listingVersion(Node folder) {
-    return tree.listingVersion((RemoteNode) folder);
+    return names.listingVersion((RemoteNode) folder);
   }
 
   @Override
@@ -365,12 +370,12 @@ public final class Redirector implements Share {
     active.sweep();
     leases.sweep();
     watch.sweep();
-    tree.sweep();
+    names.sweep();
   }
 
   private void leaseGivenUp(RemoteNode folder) {
     telemetry.trace(folder, "give up the directory lease of");
-    tree.expire(folder);
+    names.expire(folder);
   }
 
   private void disconnect() {

@@ -1,11 +1,9 @@
 package leasefs.redirector.names;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
-import java.util.List;
 import java.util.Optional;
 import java.util.function.Function;
 import java.util.function.Predicate;
-import java.util.function.Supplier;
 import leasefs.redirector.Rights;
 import leasefs.redirector.ShareException;
 import leasefs.redirector.env.Env;
@@ -15,7 +13,6 @@ import leasefs.redirector.session.Compound;
 import leasefs.redirector.session.Naming;
 import leasefs.redirector.session.Permit;
 import leasefs.redirector.session.Replies;
-import leasefs.redirector.state.Identity;
 import leasefs.redirector.state.Lease;
 import leasefs.redirector.wire.Connection;
 import leasefs.redirector.wire.Create;
@@ -30,9 +27,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Acts on a node through one of its names, which may stand for another file by now. */
 public record ByName(Env env, Closes closes, Tree tree, PathLock paths, DirectoryLeases leases) {
-  /** The reply to a step, and whether the name stood for the node that was meant. */
-  record Acted<T>(boolean onNode, T reply) {}
-
   private interface Use<R> {
     R with(Create create) throws ShareException;
   }
@@ -42,20 +36,19 @@ public record ByName(Env env, Closes closes, Tree tree, PathLock paths, Director
   public <T> T act(
       Call call, RemoteNode node, Create.Access access, Function<HandleId, Request<T>> step)
       throws ShareException {
-    Supplier<Request<T>> compounded = () -> step.apply(HandleId.PREVIOUS);
     try (Permit held = paths.share(call)) {
       while (!node.isRoot()) {
         Dentry name = node.name();
-        boolean onlyPathMeant = isKnownByOneName(node) && !node.file().isOpen();
+        boolean onlyPathMeant = tree.isKnownByOneName(node) && !node.file().isOpen();
         try {
-          Optional<Acted<T>> acted =
+          Optional<T> reply =
               call.retrying(
                   c ->
                       onlyPathMeant && !call.isRepeated()
-                          ? Optional.of(send(call, c, node, name, access, compounded))
-                          : sendIf(info -> proves(info, node), call, c, node, name, access, step));
-          if (acted.isPresent() && acted.get().onNode) {
-            return acted.get().reply;
+                          ? send(call, c, node, name, access, step)
+                          : sendIf(node::isProvenBy, call, c, node, name, access, step));
+          if (reply.isPresent()) {
+            return reply.get();
           }
         } catch (StatusException e) {
           if (!Replies.isMissing(e)) {
@@ -64,32 +57,49 @@ public record ByName(Env env, Closes closes, Tree tree, PathLock paths, Director
         }
         tree.absent(name, node);
       }
-      return call.retrying(connection -> send(call, connection, node, null, access, compounded))
-          .reply;
+      return call.retrying(c -> send(call, c, node, null, access, step)).orElseThrow(node::stale);
     }
   }
 
-  /** Opens a name, without breaking our own leases, and sends one request on it. */
+  /** Sends one request on whatever has a name. Gives the reply only if that was the node. */
   @CanIgnoreReturnValue
-  <T> Acted<T> send(
+  <T> Optional<T> send(
       Call call,
       Connection connection,
       RemoteNode node,
       @Nullable Dentry name,
       Create.Access access,
-      Supplier<Request<T>> step)
+      Function<HandleId, Request<T>> step)
       throws ShareException {
-    return opening(node, name, access, create -> send(call, connection, node, create, step));
+    try {
+      return opening(
+          node,
+          name,
+          access,
+          create -> {
+            Request<T> request = step.apply(HandleId.PREVIOUS);
+            FileInfo info = Compound.send(connection, create, request).finish(call).info();
+            return node.isShownBy(info) ? Optional.of(call.result(request)) : Optional.empty();
+          });
+    } catch (StatusException e) {
+      if (!Replies.is(e, NtStatus.INTERNAL_ERROR)) {
+        throw e;
+      }
+    }
+    // The step must wait for another client's break, which only a compound's last part may do.
+    Optional<T> reply = sendIf(anything -> true, call, connection, node, name, access, step);
+    closes.await(call);
+    return reply;
   }
 
-  /** Takes a round trip more, so that the step cannot reach a file that has taken the name. */
+  /** The same in a round trip more, so that the step can spare a file that has taken the name. */
   @CanIgnoreReturnValue
-  private <T> Optional<Acted<T>> sendIf(
-      Predicate<FileInfo> isNode,
+  private <T> Optional<T> sendIf(
+      Predicate<FileInfo> isMeant,
       Call call,
       Connection connection,
       RemoteNode node,
-      Dentry name,
+      @Nullable Dentry name,
       Create.Access access,
       Function<HandleId, Request<T>> step)
       throws ShareException {
@@ -99,22 +109,21 @@ public record ByName(Env env, Closes closes, Tree tree, PathLock paths, Director
         access,
         create -> {
           Request<Opened> open = Requests.create(create);
-          connection.send(open);
-
           try {
-            Opened opened = call.result(open);
-            if (!isNode.test(opened.info())) {
+            Opened opened = call.ask(connection, open);
+            boolean onNode = node.isShownBy(opened.info());
+            if (!isMeant.test(opened.info())) {
               return Optional.empty();
             }
-            return Optional.of(
-                new Acted<>(true, call.ask(connection, step.apply(opened.handle()))));
+            T reply = call.ask(connection, step.apply(opened.handle()));
+            return onNode ? Optional.of(reply) : Optional.empty();
           } finally {
             closes.sendWhenOpen(connection, open);
-            closes.await(call);
           }
         });
   }
 
+  /** Words an open that breaks none of our own leases. */
   private <R> R opening(RemoteNode node, @Nullable Dentry name, Create.Access access, Use<R> use)
       throws ShareException {
     Create plain = Create.of(name == null ? node.onShare() : name.onShare(), access);
@@ -130,30 +139,6 @@ public record ByName(Env env, Closes closes, Tree tree, PathLock paths, Director
       }
       // The lease is tied to another of the file's names.
       return use.with(plain);
-    }
-  }
-
-  private <T> Acted<T> send(
-      Call call, Connection connection, RemoteNode node, Create create, Supplier<Request<T>> step)
-      throws ShareException {
-    Request<T> request = step.get();
-    try {
-      FileInfo info = Compound.send(connection, create, request).finish(call).info();
-      return new Acted<>(node.isShownBy(info), call.result(request));
-    } catch (StatusException e) {
-      if (!Replies.is(e, NtStatus.INTERNAL_ERROR)) {
-        throw e;
-      }
-    }
-    // The step must wait for another client's break, which only a compound's last part may do.
-    Request<Opened> open = Requests.create(create);
-    request = step.get();
-    connection.send(open, request);
-    try {
-      return new Acted<>(node.isShownBy(call.result(open).info()), call.result(request));
-    } finally {
-      closes.sendWhenOpen(connection, open);
-      closes.await(call);
     }
   }
 
@@ -183,50 +168,7 @@ public record ByName(Env env, Closes closes, Tree tree, PathLock paths, Director
         }
       }
     } else {
-      send(call, connection, node, name, access, () -> step.apply(HandleId.PREVIOUS));
-    }
-  }
-
-  /**
-   * Whether the server proves that a node has a name. It settles a change whose reply was lost. Of
-   * a folder it takes less, since our own changes inside it move all its times.
-   */
-  public static boolean isAt(Call call, Connection connection, RemoteNode node, Dentry name)
-      throws ShareException {
-    FileInfo info = Compound.stat(call, connection, name.onShare());
-    return info != null && proves(info, node);
-  }
-
-  private static boolean proves(FileInfo info, RemoteNode node) {
-    Identity.Match match = node.identity().compare(info);
-    return match == Identity.Match.SAME || (match == Identity.Match.UNKNOWN && node.isFolder());
-  }
-
-  /** The same before a delete is repeated, which takes proof of a folder too. */
-  static boolean isStillAt(Call call, Connection connection, RemoteNode node, Dentry name)
-      throws ShareException {
-    FileInfo info = Compound.stat(call, connection, name.onShare());
-    return info != null && node.identity().compare(info) == Identity.Match.SAME;
-  }
-
-  /** Whether a program that means a node can only have come by its one known name. */
-  public boolean isKnownByOneName(RemoteNode node) {
-    List<Dentry> names = node.names();
-    // A descriptor outlives its name, but a client that renames has to break the write right.
-    return names.size() == 1
-        && node.equals(tree.last(names.get(0)))
-        && (!node.file().isOpen() || node.file().rights().write());
-  }
-
-  /** A name through which to act on a node. One that is in doubt is checked first. */
-  public Dentry confirmedName(Call call, RemoteNode node) throws ShareException {
-    while (true) {
-      Dentry name = node.name();
-      if (isKnownByOneName(node)
-          || call.retrying(connection -> isAt(call, connection, node, name))) {
-        return name;
-      }
-      tree.absent(name, node);
+      send(call, connection, node, name, access, step);
     }
   }
 }

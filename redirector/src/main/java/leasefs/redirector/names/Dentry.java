@@ -6,7 +6,11 @@ import leasefs.cache.FolderNames;
 import leasefs.redirector.Errno;
 import leasefs.redirector.Node;
 import leasefs.redirector.ShareException;
+import leasefs.redirector.session.Call;
+import leasefs.redirector.session.Compound;
 import leasefs.redirector.session.Naming;
+import leasefs.redirector.wire.Connection;
+import leasefs.redirector.wire.FileInfo;
 
 /** A directory entry: a name in a folder, whether or not it exists. */
 public record Dentry(RemoteNode folder, String name) {
@@ -38,6 +42,12 @@ public record Dentry(RemoteNode folder, String name) {
   /** The path to send. */
   public String onShare() throws ShareException {
     return Naming.join(folder.onShare(), name);
+  }
+
+  /** Asks the server for proof that it stands for a node. */
+  public boolean leadsTo(RemoteNode node, Call call, Connection connection) throws ShareException {
+    FileInfo info = Compound.stat(call, connection, onShare());
+    return info != null && node.isProvenBy(info);
   }
 
   /** Whether a server that ignores letter case takes the two for one. */

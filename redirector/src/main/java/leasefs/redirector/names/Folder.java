@@ -7,7 +7,7 @@ import java.util.Set;
 import leasefs.cache.FolderNames;
 import leasefs.cache.FolderNames.Slot;
 
-/** What is cached of one folder. The tree serializes calls. */
+/** What is cached of one folder. The tree guards its aliases and its rename, the cache the rest. */
 final class Folder {
   /** Misses further apart than this are no sign that many names will be asked for. */
   private static final long MISS_MEMORY = Duration.ofSeconds(1).toNanos();
@@ -32,6 +32,9 @@ final class Folder {
 
   /** How many entries it had when last listed; at least that many if the listing was cut short. */
   private int knownSize;
+
+  /** When it was last forgotten with all that lies below it. */
+  private long expiredWithinAt;
 
   private int misses;
   private long lastMissAt;
@@ -64,6 +67,14 @@ final class Folder {
 
   void beingRenamed(boolean noticed) {
     beingRenamed = noticed;
+  }
+
+  long expiredWithinAt() {
+    return expiredWithinAt;
+  }
+
+  void expiredWithin(long now) {
+    expiredWithinAt = now;
   }
 
   void listed(int entries, boolean whole) {

@@ -35,6 +35,7 @@ public record Lookups(
     Telemetry telemetry,
     boolean caseBlind,
     Tree tree,
+    NameCache cache,
     PathLock paths,
     Lister lister,
     Symlinks symlinks) {
@@ -43,7 +44,7 @@ public record Lookups(
   private static final int ONE_ENTRY = 4096;
 
   public @Nullable Entry cached(Dentry name) {
-    Slot<RemoteNode> slot = tree.known(name);
+    Slot<RemoteNode> slot = cache.known(name);
     Entry entry =
         slot == null || (slot.node() == null && DeviceNames.isDevice(name.name()))
             ? null
@@ -74,7 +75,7 @@ public record Lookups(
       telemetry.requestsSaved().increment();
       return entry;
     }
-    Slot<RemoteNode> slot = tree.known(name);
+    Slot<RemoteNode> slot = cache.known(name);
     if (slot == null || slot.node() == null || !slot.node().hasHandle()) {
       entry = listIfItPays(call, name.folder()) ? cached(name) : null;
       if (entry != null) {
@@ -91,7 +92,7 @@ public record Lookups(
 
   /** The node that an operation on a name is about. The server has the last word anyway. */
   public RemoteNode existing(Call call, Dentry name) throws ShareException {
-    RemoteNode node = tree.last(name);
+    RemoteNode node = cache.last(name);
     node = node != null ? node : ask(call, name).node();
     if (node == null) {
       throw new ShareException(Errno.ENOENT, name.path() + " does not exist");
@@ -125,7 +126,7 @@ public record Lookups(
   }
 
   public Listing list(Call call, RemoteNode folder) throws ShareException {
-    Listing listing = tree.listing(folder);
+    Listing listing = cache.listing(folder);
     telemetry.requestsSaved().add(listing == null ? 0 : 1);
     return listing == null ? lister.list(call, folder, Integer.MAX_VALUE) : listing;
   }
@@ -178,7 +179,7 @@ public record Lookups(
   }
 
   private boolean listIfItPays(Call call, RemoteNode folder) throws ShareException {
-    int enough = tree.missed(folder);
+    int enough = cache.missed(folder);
     try {
       if (enough >= 0) {
         lister.list(call, folder, enough);
@@ -255,7 +256,7 @@ public record Lookups(
       }
       if (Replies.is(e, NtStatus.OBJECT_PATH_NOT_FOUND)) {
         // The folder was away, so this says nothing of what it holds if it comes back.
-        tree.expire(folder);
+        cache.expire(folder);
       }
       if (Replies.isMissing(e)) {
         return null;

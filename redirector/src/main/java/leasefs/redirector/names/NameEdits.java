@@ -2,15 +2,18 @@ package leasefs.redirector.names;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import java.util.Objects;
-import java.util.function.Supplier;
+import java.util.function.Function;
 import java.util.stream.Stream;
 import leasefs.redirector.Errno;
 import leasefs.redirector.ShareException;
 import leasefs.redirector.session.Call;
 import leasefs.redirector.session.Closes;
+import leasefs.redirector.session.Compound;
 import leasefs.redirector.session.Replies;
+import leasefs.redirector.state.Identity;
 import leasefs.redirector.wire.Connection;
 import leasefs.redirector.wire.Create;
+import leasefs.redirector.wire.FileInfo;
 import leasefs.redirector.wire.HandleId;
 import leasefs.redirector.wire.NtStatus;
 import leasefs.redirector.wire.Request;
@@ -20,7 +23,12 @@ import org.jspecify.annotations.Nullable;
 
 /** Makes, moves and deletes names on the server, and keeps the tree in step. */
 public record NameEdits(
-    Closes closes, Lifetimes lifetimes, Tree tree, ExpectedNotices notices, ByName byName) {
+    Closes closes,
+    Lifetimes lifetimes,
+    Tree tree,
+    NameCache cache,
+    ExpectedNotices notices,
+    ByName byName) {
   /** Runs an attempt that makes a name. A lost one may have made it in a folder that has moved. */
   @CanIgnoreReturnValue
   public <T> T make(Call call, Dentry name, Call.Attempt<T> attempt) throws ShareException {
@@ -35,19 +43,21 @@ public record NameEdits(
     }
   }
 
-  /** Gives whatever has one name a second, and tells whether that was the given node. */
-  public boolean link(Call call, RemoteNode node, Dentry from, Dentry to) throws ShareException {
+  /** Gives whatever has a node's name a second, and tells whether that was the node. */
+  public boolean link(Call call, RemoteNode node, Dentry to) throws ShareException {
+    Dentry from = confirmedName(call, node);
     String path = to.onShare();
-    Supplier<Request<Boolean>> link = () -> Requests.link(HandleId.PREVIOUS, path);
+    Function<HandleId, Request<Boolean>> link = id -> Requests.link(id, path);
     boolean same =
         make(
             call,
             to,
             c ->
-                (call.isRepeated() && hasLinked(call, c, node, from, to))
+                (call.isRepeated()
+                        && (to.leadsTo(node, call, c) || hasMoved(call, c, node, from, to)))
                     || byName
                         .send(call, c, node, from, Create.Access.SET_ATTRIBUTES, link)
-                        .onNode());
+                        .isPresent());
     // Samba sends no notice of a hard link.
     notices.withdraw(true, to.path());
     return actedOn(same, node, from, to);
@@ -59,7 +69,7 @@ public record NameEdits(
       throws ShareException {
     long askedAt = call.now();
     String path = to.onShare();
-    Supplier<Request<Boolean>> rename = () -> Requests.rename(HandleId.PREVIOUS, path, replace);
+    Function<HandleId, Request<Boolean>> rename = id -> Requests.rename(id, path, replace);
     boolean same;
     try {
       same =
@@ -69,7 +79,9 @@ public record NameEdits(
               to,
               c ->
                   (call.isRepeated() && hasMoved(call, c, node, from, to))
-                      || byName.send(call, c, node, from, Create.Access.DELETE, rename).onNode());
+                      || byName
+                          .send(call, c, node, from, Create.Access.DELETE, rename)
+                          .isPresent());
     } catch (ShareException e) {
       if (!(e instanceof StatusException)) {
         tree.mayBeAt(node, to);
@@ -89,9 +101,7 @@ public record NameEdits(
     long born = node.meta().created();
     Call.Attempt<Boolean> attempt =
         connection -> {
-          if (call.isRepeated()
-              && !(ByName.isStillAt(call, connection, node, name)
-                  && node.meta().created() == born)) {
+          if (call.isRepeated() && !isStillAt(call, connection, node, name, born)) {
             // It is gone, but another client may have given the name to a new file since.
             return false;
           }
@@ -115,11 +125,22 @@ public record NameEdits(
     }
   }
 
+  /** A name through which to act on a node. One that is in doubt is checked first. */
+  private Dentry confirmedName(Call call, RemoteNode node) throws ShareException {
+    while (true) {
+      Dentry name = node.name();
+      if (tree.isKnownByOneName(node) || call.retrying(c -> name.leadsTo(node, call, c))) {
+        return name;
+      }
+      tree.absent(name, node);
+    }
+  }
+
   /** If the old name had just passed to another file, the new one stands for that too. */
   private boolean actedOn(boolean same, RemoteNode node, Dentry from, Dentry to) {
     if (!same) {
       tree.absent(from, node);
-      tree.doubt(to);
+      cache.doubt(to);
     }
     return same;
   }
@@ -146,7 +167,7 @@ public record NameEdits(
         notices.notMade(appearing);
       }
       if (e.errno() != Errno.EACCES && e.errno() != Errno.ENOTEMPTY && e.errno() != Errno.EBUSY) {
-        Stream.of(from, to).filter(Objects::nonNull).forEach(tree::doubt);
+        Stream.of(from, to).filter(Objects::nonNull).forEach(cache::doubt);
       }
       throw e;
     }
@@ -174,26 +195,29 @@ public record NameEdits(
   private static boolean hasMoved(
       Call call, Connection connection, RemoteNode node, Dentry from, Dentry to)
       throws ShareException {
-    if (ByName.isAt(call, connection, node, from)) {
+    if (from.leadsTo(node, call, connection)) {
       return false;
     }
-    if (ByName.isAt(call, connection, node, to)) {
+    if (to.leadsTo(node, call, connection)) {
       return true;
     }
     throw new InDoubt(node);
   }
 
-  /** Settles a link whose reply was lost. */
-  private static boolean hasLinked(
-      Call call, Connection connection, RemoteNode node, Dentry from, Dentry to)
+  /** Settles a delete whose reply was lost, which takes proof of a folder too. */
+  private static boolean isStillAt(
+      Call call, Connection connection, RemoteNode node, Dentry name, long born)
       throws ShareException {
-    return ByName.isAt(call, connection, node, to) || hasMoved(call, connection, node, from, to);
+    FileInfo info = Compound.stat(call, connection, name.onShare());
+    return info != null
+        && node.identity().compare(info) == Identity.Match.SAME
+        && node.meta().created() == born;
   }
 
   private boolean sendDelete(Call call, Connection connection, Dentry name, RemoteNode node)
       throws ShareException {
-    Supplier<Request<Boolean>> delete = () -> Requests.setDeletePending(HandleId.PREVIOUS, true);
-    return byName.send(call, connection, node, name, Create.Access.DELETE, delete).onNode();
+    Function<HandleId, Request<Boolean>> delete = id -> Requests.setDeletePending(id, true);
+    return byName.send(call, connection, node, name, Create.Access.DELETE, delete).isPresent();
   }
 
   /** Windows refuses to delete a read-only file, so the bit goes first. */

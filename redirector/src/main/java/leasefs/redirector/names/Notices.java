@@ -27,6 +27,7 @@ public final class Notices {
   private final Workers workers;
   private final Telemetry telemetry;
   private final Tree tree;
+  private final NameCache cache;
   private final Lookups lookups;
   private final ExpectedNotices own;
 
@@ -42,12 +43,14 @@ public final class Notices {
       Workers workers,
       Telemetry telemetry,
       Tree tree,
+      NameCache cache,
       Lookups lookups,
       ExpectedNotices own) {
     this.session = session;
     this.workers = workers;
     this.telemetry = telemetry;
     this.tree = tree;
+    this.cache = cache;
     this.lookups = lookups;
     this.own = own;
     repeats = new ExpectedNotices(env);
@@ -115,7 +118,7 @@ public final class Notices {
         modified(name, notice.path(), now);
       } else if (repeats.consume(notice)) {
         // Other servers do not repeat themselves, so it may be news after all.
-        tree.doubt(name);
+        cache.doubt(name);
         name.folder().expire();
       } else {
         tree.changedByAnother(name, notice);
@@ -126,7 +129,7 @@ public final class Notices {
   }
 
   private void modified(Dentry name, String path, long now) {
-    RemoteNode node = tree.last(name);
+    RemoteNode node = cache.last(name);
     if (node != null) {
       boolean ours = now - node.meta().ownChangeAt() < OWN_WRITE;
       if (!(ours && (node.isCached() || node.isFolder()))) {
@@ -134,7 +137,7 @@ public final class Notices {
       }
     } else if (!own.explains(path)) {
       // It may be a new hard link, which Samba does not report as a new name.
-      tree.doubt(name);
+      cache.doubt(name);
       name.folder().expire();
     }
   }

@@ -4,6 +4,7 @@ import com.google.errorprone.annotations.concurrent.GuardedBy;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 import leasefs.redirector.Attributes;
 import leasefs.redirector.CacheListener;
@@ -186,8 +187,12 @@ public final class RemoteNode implements Node {
 
   /** Whether this is the given folder, or was last seen below it. */
   public boolean isWithin(RemoteNode ancestor) {
+    return isOrLiesIn(ancestor::equals);
+  }
+
+  boolean isOrLiesIn(Predicate<RemoteNode> chosen) {
     Dentry name = lastName;
-    return equals(ancestor) || (name != null && name.folder().isWithin(ancestor));
+    return chosen.test(this) || (name != null && name.folder().isOrLiesIn(chosen));
   }
 
   public ShareException stale() {
@@ -215,6 +220,12 @@ public final class RemoteNode implements Node {
       case UNKNOWN -> !isInUse() && !manyNames;
       case DIFFERENT -> isRoot() && info.folder();
     };
+  }
+
+  /** The same with proof. A folder takes less, since our own changes inside it move its times. */
+  boolean isProvenBy(FileInfo info) {
+    Identity.Match match = identity().compare(info);
+    return match == Identity.Match.SAME || (match == Identity.Match.UNKNOWN && isFolder());
   }
 
   /** Takes the file id of a node that had none. */

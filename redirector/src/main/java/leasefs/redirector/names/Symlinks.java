@@ -94,7 +94,7 @@ public record Symlinks(Tree tree, PathLock paths) {
           // The server would find a name under its old letter case too.
           if (former.isAliasOf(found)
               || !former.folder().hasPath()
-              || !ByName.isAt(call, connection, node, former)) {
+              || !former.leadsTo(node, call, connection)) {
             tree.absent(former, node);
           }
         } catch (StatusException cannotTell) {

@@ -4,35 +4,29 @@ import static java.util.Objects.requireNonNull;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import com.google.errorprone.annotations.concurrent.GuardedBy;
-import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Supplier;
-import leasefs.cache.FolderNames;
 import leasefs.cache.FolderNames.Slot;
-import leasefs.cache.NameBudget;
 import leasefs.redirector.CacheListener;
 import leasefs.redirector.Listing;
 import leasefs.redirector.Node;
-import leasefs.redirector.ShareOptions;
 import leasefs.redirector.env.Env;
 import leasefs.redirector.session.Naming;
-import leasefs.redirector.session.Session;
 import leasefs.redirector.state.Metadata;
 import leasefs.redirector.wire.Change;
 import leasefs.redirector.wire.FileInfo;
 import org.jspecify.annotations.Nullable;
 
-/** Which name stands for which node. Thread-safe: it never waits for the server. */
+/**
+ * Decides which node a name stands for, from the server's answers, its notices and our own changes.
+ * Thread-safe: it never waits for the server.
+ */
 public final class Tree {
-  private static final int MAX_NAMES = 250_000;
-  private static final Duration MIN_IDLE = Duration.ofMinutes(1);
-
   private final Env env;
-  private final Session session;
   private final Lifetimes lifetimes;
-  private final DirectoryLeases leases;
+  private final NameCache cache;
   private final boolean caseBlind;
   private final RemoteNode.Shared shared;
   private final AtomicLong ids = new AtomicLong();
@@ -41,36 +35,29 @@ public final class Tree {
   @GuardedBy("this")
   private final NodeIndex index;
 
+  /** When a notice last named a folder unknown to us. */
   @GuardedBy("this")
-  private final NameBudget<RemoteNode> budget;
-
-  /** When all names were last forgotten, and when a notice last named a folder unknown to us. */
-  @GuardedBy("this")
-  private long expiredAt, strayNoticeAt;
+  private long strayNoticeAt;
 
   /** Until when a notice may name a folder by the path that it had before we renamed it. */
   @GuardedBy("this")
   private long oldPathsUntil;
 
+  /** {@code rootPath} is the mounted folder's path on the share. */
   public Tree(
       Env env,
-      Session session,
-      ShareOptions options,
+      String rootPath,
+      boolean caseBlind,
       Lifetimes lifetimes,
-      DirectoryLeases leases,
+      NameCache cache,
       Supplier<CacheListener> kernel) {
     this.env = env;
-    this.session = session;
+    this.caseBlind = caseBlind;
     this.lifetimes = lifetimes;
-    this.leases = leases;
-    caseBlind = options.caseBlind();
-    shared =
-        new RemoteNode.Shared(
-            env, kernel, lifetimes, session.options().address().folder(), caseBlind);
+    this.cache = cache;
+    shared = new RemoteNode.Shared(env, kernel, lifetimes, rootPath, caseBlind);
     root = newNode(Node.Kind.FOLDER, null);
     index = new NodeIndex(env);
-    Duration idle = MIN_IDLE.plus(options.folderTimeout());
-    budget = new NameBudget<>(MAX_NAMES, idle, env::nanoTime, this::forget);
   }
 
   public RemoteNode root() {
@@ -82,20 +69,13 @@ public final class Tree {
     return new RemoteNode(shared, ids.incrementAndGet(), kind, false, name);
   }
 
-  /** What a name stands for, or null if the server must be asked. */
-  synchronized @Nullable Slot<RemoteNode> known(Dentry name) {
-    FolderNames<RemoteNode> names = namesIn(name.folder());
-    int size = names.size();
-    Slot<RemoteNode> slot = session.isUp() ? names.get(name.name(), env.nanoTime()) : null;
-    if (names.size() != size) {
-      budget.update(name.folder(), size + 1);
-    }
-    return slot == null || isContended(name, slot) ? null : shown(name, slot);
-  }
-
-  /** What a name last stood for, however long ago. */
-  public synchronized @Nullable RemoteNode last(Dentry name) {
-    return namesIn(name.folder()).last(name.name());
+  /** Whether a program that means a node can only have come by its one known name. */
+  boolean isKnownByOneName(RemoteNode node) {
+    List<Dentry> names = node.names();
+    // A descriptor outlives its name, but a client that renames has to break the write right.
+    return names.size() == 1
+        && node.equals(cache.last(names.get(0)))
+        && (!node.file().isOpen() || node.file().rights().write());
   }
 
   synchronized @Nullable RemoteNode byFileId(long fileId) {
@@ -136,22 +116,15 @@ public final class Tree {
     return folder == null ? null : new Dentry(folder, path.substring(start));
   }
 
-  /** See {@link Folder#missed}. */
-  synchronized int missed(RemoteNode folder) {
-    return lifetimes.cachesNames() ? folder.folder().missed(env.nanoTime()) : -1;
-  }
-
   /** Takes the server's answer about a name, which is null if the name is missing. */
   synchronized Slot<RemoteNode> learn(Dentry asked, @Nullable FoundName found, long askedAt) {
     RemoteNode folder = asked.folder();
-    long validUntil = validUntil(folder, askedAt);
+    long validUntil = cache.validUntil(folder, askedAt);
     Slot<RemoteNode> slot =
         found == null
             ? new Slot<>(asked.name(), null, askedAt, validUntil)
             : slotOf(folder, found, askedAt, validUntil, 0);
-    boolean accepted = store(folder, slot, askedAt);
-    account(folder);
-    return accepted && !isContended(asked, slot) ? shown(asked, slot) : uncached(slot);
+    return cache.answered(asked, slot, store(folder, slot));
   }
 
   /**
@@ -161,35 +134,19 @@ public final class Tree {
   synchronized Listing learnAll(
       RemoteNode folder, List<FoundName> all, long askedAt, boolean whole) {
     long grace = 2 * (env.nanoTime() - askedAt);
-    long validUntil = validUntil(folder, askedAt);
+    long validUntil = cache.validUntil(folder, askedAt);
     validUntil += validUntil != 0 && lifetimes.isWatchedSince(askedAt) ? grace : 0;
-    List<Listing.Child> children = new ArrayList<>(all.size());
+    List<Slot<RemoteNode>> slots = new ArrayList<>(all.size());
     for (FoundName found : all) {
       Slot<RemoteNode> slot = slotOf(folder, found, askedAt, validUntil, grace);
-      store(folder, slot, askedAt);
-      children.add(child(slot));
+      store(folder, slot);
+      slots.add(slot);
     }
-    if (whole && askedAt > expiredAt) {
-      for (Slot<RemoteNode> gone : namesIn(folder).listed(askedAt, validUntil)) {
-        displace(new Dentry(folder, gone.name()), requireNonNull(gone.node()));
-      }
+    for (Slot<RemoteNode> gone : cache.listed(folder, all.size(), whole, askedAt, validUntil)) {
+      displace(new Dentry(folder, gone.name()), requireNonNull(gone.node()));
     }
-    folder.folder().listed(children.size(), whole);
-    account(folder);
-    Listing cached = listing(folder);
-    return cached != null ? cached : new Listing(0, children);
-  }
-
-  /** A folder's cached listing, if it is current. */
-  public synchronized @Nullable Listing listing(RemoteNode folder) {
-    long version = listingVersion(folder);
-    return version == 0
-        ? null
-        : new Listing(version, namesIn(folder).present().stream().map(Tree::child).toList());
-  }
-
-  public synchronized long listingVersion(RemoteNode folder) {
-    return session.isUp() ? namesIn(folder).listingVersion(env.nanoTime()) : 0;
+    Listing cached = cache.listing(folder);
+    return cached != null ? cached : NameCache.listing(0, slots);
   }
 
   /** Notes that we gave a node a name. Returns until when that may be cached. */
@@ -197,10 +154,9 @@ public final class Tree {
   public synchronized long added(Dentry name, RemoteNode node, long askedAt) {
     index.add(node, name);
     long validUntil = ownChange(name, node, askedAt);
-    if (node.isFolder() && askedAt > Math.max(expiredAt, strayNoticeAt)) {
+    if (node.isFolder() && askedAt > strayNoticeAt) {
       // It is new, so it is empty, and no notice from inside it can have been missed.
-      namesIn(node).listed(askedAt, validUntil(node, askedAt));
-      account(node);
+      cache.listed(node, 0, true, askedAt, cache.validUntil(node, askedAt));
     }
     return validUntil;
   }
@@ -219,7 +175,7 @@ public final class Tree {
       return false;
     }
     index.move(node, name, name);
-    store(name.folder(), new Slot<>(name.name(), node, askedAt, 0), askedAt);
+    store(name.folder(), new Slot<>(name.name(), node, askedAt, 0));
     return true;
   }
 
@@ -250,7 +206,7 @@ public final class Tree {
     if (node.isFolder()) {
       oldPathsUntil = env.nanoTime() + ExpectedNotices.PATIENCE;
       if (strayNoticeAt > askedAt) {
-        expireWithin(node);
+        cache.expireWithin(node);
       }
     }
     if (!caseBlind || !from.isAliasOf(to)) {
@@ -261,17 +217,11 @@ public final class Tree {
     }
   }
 
-  /** A name that we deleted lasts until its last close, so later listings may have shown it. */
+  /** See {@link NameCache#vanished}. */
   synchronized void vanished(String path, long askedAt) {
     Dentry name = resolve(path);
-    if (name != null && !namesIn(name.folder()).accepts(name.name(), askedAt)) {
-      long now = env.nanoTime();
-      Slot<RemoteNode> slot = namesIn(name.folder()).get(name.name(), now);
-      if (slot != null && slot.node() == null) {
-        namesIn(name.folder()).put(new Slot<>(slot.name(), null, now, slot.validUntil()));
-      } else {
-        doubt(name);
-      }
+    if (name != null) {
+      cache.vanished(name, askedAt);
     }
   }
 
@@ -285,9 +235,9 @@ public final class Tree {
   /** Notes that the server showed a node not to have a name. */
   public synchronized void absent(Dentry name, RemoteNode node) {
     // A listing would bring it back if its deletion is pending.
-    name.folder().folder().changedByAnother(name.name(), env.nanoTime());
-    if (node.equals(last(name))) {
-      doubt(name);
+    cache.contended(name);
+    if (node.equals(cache.last(name))) {
+      cache.doubt(name);
     }
     displace(name, node);
   }
@@ -305,65 +255,23 @@ public final class Tree {
         subfolder.folder().beingRenamed(notice.action() == Change.Action.RENAMED_FROM);
       }
       // It hears no notices while it is away, and its node may come to stand for a new folder.
-      expireWithin(subfolder);
+      cache.expireWithin(subfolder);
     }
-    RemoteNode folder = name.folder();
-    folder.folder().changedByAnother(name.name(), env.nanoTime());
-    RemoteNode node = last(name);
+    cache.contended(name);
+    RemoteNode node = cache.last(name);
     if (node != null) {
       node.expire();
       node.file().evict();
     }
-    doubt(name);
+    cache.doubt(name);
     // Samba does not report a hard link, but programs seldom make one without another change.
-    namesIn(folder).forgetMissing(env.nanoTime()).forEach(folder::dropKernelName);
-    folder.expire();
+    cache.doubtMissing(name.folder());
+    name.folder().expire();
   }
 
-  /** Makes the next use of a name ask the server, here and in the kernel. */
-  public synchronized void doubt(Dentry name) {
-    namesIn(name.folder()).doubt(name.name(), env.nanoTime());
-    account(name.folder());
-    name.folder().dropKernelName(name.name());
-  }
-
-  /** Forgets a folder's names, and the attributes that rested on them. */
-  public synchronized void expire(RemoteNode folder) {
-    for (Slot<RemoteNode> slot : namesIn(folder).present()) {
-      RemoteNode child = requireNonNull(slot.node());
-      if (!child.isCached() && child.isFresh()) {
-        child.expire();
-      }
-    }
-    forget(folder);
-    folder.expire();
-  }
-
+  /** Forgets all names, and the attributes that rested on them. */
   public synchronized void expireAll() {
-    expiredAt = env.nanoTime();
-    budget.folders().forEach(this::expire);
-    root.expire();
-  }
-
-  public synchronized void sweep() {
-    budget.sweep();
-  }
-
-  private FolderNames<RemoteNode> namesIn(RemoteNode folder) {
-    return folder.folder().names();
-  }
-
-  private synchronized void account(RemoteNode folder) {
-    budget.update(folder, namesIn(folder).size());
-  }
-
-  private synchronized void expireWithin(RemoteNode top) {
-    budget.folders().stream().filter(folder -> folder.isWithin(top)).forEach(this::expire);
-    expire(top);
-  }
-
-  private void forget(RemoteNode folder) {
-    namesIn(folder).clear(env.nanoTime()).forEach(folder::dropKernelName);
+    cache.expireWithin(root);
   }
 
   @GuardedBy("this")
@@ -371,7 +279,7 @@ public final class Tree {
       RemoteNode folder, FoundName found, long askedAt, long validUntil, long grace) {
     Dentry name = new Dentry(folder, found.name());
     FileInfo info = found.info();
-    RemoteNode node = index.recognize(name, found, last(name));
+    RemoteNode node = index.recognize(name, found, cache.last(name));
     if (node == null) {
       node = new RemoteNode(shared, ids.incrementAndGet(), found.kind(), info.dfsLink(), null);
       node.identified(info);
@@ -379,20 +287,20 @@ public final class Tree {
         index.addAlias(node);
       }
     }
-    boolean current = namesIn(folder).accepts(name.name(), askedAt);
+    boolean current = cache.accepts(name, askedAt);
     if (node.isFolder() && !node.names().contains(name)) {
       // Notices from below its new name have found no folder to apply to.
       index.namesakes(info.fileId()).stream()
           .filter(RemoteNode::isFolder)
-          .forEach(this::expireWithin);
+          .forEach(cache::expireWithin);
     }
     if (!current && node.names().isEmpty() && index.folderAt(name) != null) {
       // An outdated answer must not take the name from the folder that has it now.
       node.renamed(List.of(name));
     } else if (current || node.names().isEmpty() || isUnconfirmedFile(node)) {
       for (Dentry old : index.seen(node, name, info)) {
-        if (node.equals(last(old))) {
-          doubt(old);
+        if (node.equals(cache.last(old))) {
+          cache.doubt(old);
         }
       }
     }
@@ -408,14 +316,15 @@ public final class Tree {
 
   /** Whether a file's names are all in doubt, so that even an outdated answer tells more. */
   private boolean isUnconfirmedFile(RemoteNode node) {
-    return !node.isFolder() && node.names().stream().noneMatch(name -> node.equals(last(name)));
+    return !node.isFolder()
+        && node.names().stream().noneMatch(name -> node.equals(cache.last(name)));
   }
 
   /** A listing does not tell a file's links, but it has at least the names that we see. */
   private void countLinks(RemoteNode node, Dentry seen) {
     int count = 0;
     for (Dentry name : node.names()) {
-      Slot<RemoteNode> slot = known(name);
+      Slot<RemoteNode> slot = cache.known(name);
       count += name.equals(seen) || (slot != null && node.equals(slot.node())) ? 1 : 0;
     }
     node.meta().namesSeen(count);
@@ -423,20 +332,14 @@ public final class Tree {
 
   @CanIgnoreReturnValue
   @GuardedBy("this")
-  private boolean store(RemoteNode folder, Slot<RemoteNode> slot, long askedAt) {
-    FolderNames<RemoteNode> names = namesIn(folder);
-    if (askedAt <= expiredAt || !names.accepts(slot.name(), askedAt)) {
-      return false;
+  private boolean store(RemoteNode folder, Slot<RemoteNode> slot) {
+    Dentry name = new Dentry(folder, slot.name());
+    RemoteNode old = cache.last(name);
+    boolean stored = cache.store(folder, slot);
+    if (stored && old != null && !old.equals(slot.node())) {
+      displace(name, old);
     }
-    RemoteNode old = names.last(slot.name());
-    boolean shownMissing = old == null && names.isCached(slot.name(), env.nanoTime());
-    names.put(slot);
-    if (old != null && !old.equals(slot.node())) {
-      displace(new Dentry(folder, slot.name()), old);
-    } else if (shownMissing && slot.node() != null) {
-      folder.dropKernelName(slot.name());
-    }
-    return true;
+    return stored;
   }
 
   @GuardedBy("this")
@@ -456,44 +359,6 @@ public final class Tree {
       // The change may have reached whatever folder has taken this one's name.
       expireAll();
     }
-    if (askedAt <= expiredAt || !namesIn(folder).accepts(name.name(), askedAt)) {
-      doubt(name);
-      return 0;
-    }
-    long validUntil = validUntil(folder, askedAt);
-    namesIn(folder).put(new Slot<>(name.name(), node, env.nanoTime(), validUntil));
-    account(folder);
-    return validUntil;
-  }
-
-  /** Notices name only one path of a folder that has several, so nothing below it is cached. */
-  private long validUntil(RemoteNode folder, long askedAt) {
-    for (RemoteNode above = folder;
-        above.lastName() != null;
-        above = requireNonNull(above.lastName()).folder()) {
-      if (!above.folder().aliases().isEmpty()) {
-        return 0;
-      }
-    }
-    long lifetime = lifetimes.ofName(askedAt);
-    return Math.max(lifetime == 0 ? 0 : askedAt + lifetime, leases.coveredUntil(folder, askedAt));
-  }
-
-  private boolean isContended(Dentry name, Slot<RemoteNode> slot) {
-    return name.folder().folder().isContended(slot, env.nanoTime());
-  }
-
-  /** The kernel knows only the spelling that it asked for, so we could not make it forget. */
-  private Slot<RemoteNode> shown(Dentry asked, Slot<RemoteNode> slot) {
-    boolean exact = slot.node() != null && slot.name().equals(asked.name());
-    return exact || !caseBlind ? slot : uncached(slot);
-  }
-
-  private static Slot<RemoteNode> uncached(Slot<RemoteNode> slot) {
-    return new Slot<>(slot.name(), slot.node(), slot.asOf(), 0);
-  }
-
-  private static Listing.Child child(Slot<RemoteNode> slot) {
-    return new Listing.Child(slot.name(), requireNonNull(slot.node()));
+    return cache.changedByUs(name, node, askedAt);
   }
 }

@@ -13,7 +13,6 @@ import leasefs.redirector.env.Env;
 import leasefs.redirector.file.RemoteFile;
 import leasefs.redirector.file.RemoteFiles;
 import leasefs.redirector.handle.OpenRequest;
-import leasefs.redirector.names.ByName;
 import leasefs.redirector.names.Dentry;
 import leasefs.redirector.names.DfsLinks;
 import leasefs.redirector.names.InDoubt;
@@ -47,7 +46,6 @@ public record Creation(
     Tree tree,
     PathLock paths,
     Lookups lookups,
-    ByName byName,
     NameEdits changes,
     RemoteFiles files,
     Opens opens) {
@@ -112,12 +110,14 @@ public record Creation(
     }
     RemoteFile file = files.of(node);
     file.flushes().deliver(call);
+    String path;
     try (Permit held = paths.share(call);
         Permit gate = file.server().gate().enter(call)) {
       long askedAt = call.now();
-      if (changes.link(call, node, byName.confirmedName(call, node), name)) {
+      path = name.onShare();
+      if (changes.link(call, node, name)) {
         node.changed(meta -> meta.linked(1));
-        announceLink(name, node.meta().created());
+        announceLink(path, node);
         long validUntil = tree.added(name, node, askedAt);
         return new Entry(node.found(), validUntil);
       }
@@ -126,12 +126,16 @@ public record Creation(
           ? new ShareException(Errno.EPERM, "the server has no hard links")
           : name.explain(e);
     }
-    Entry entry = lookups.lookup(call, name);
-    Entry.Found linked = entry.found();
-    if (linked != null) {
-      announceLink(name, ((RemoteNode) linked.node()).meta().created());
+    try {
+      Entry entry = lookups.lookup(call, name);
+      Entry.Found linked = entry.found();
+      if (linked != null) {
+        announceLink(path, (RemoteNode) linked.node());
+      }
+      return entry;
+    } catch (ShareException e) {
+      throw InDoubt.ifStale(node, e);
     }
-    return entry;
   }
 
   private OpenFile make(
@@ -233,9 +237,10 @@ public record Creation(
   }
 
   /** Samba reports no new hard link to other clients, but it does report a time that is set. */
-  private void announceLink(Dentry name, long created) throws ShareException {
+  private void announceLink(String path, RemoteNode node) {
+    long created = node.meta().created();
     if (created != 0) {
-      Create create = Create.of(name.onShare(), Create.Access.SET_ATTRIBUTES).file();
+      Create create = Create.of(path, Create.Access.SET_ATTRIBUTES).file();
       Compound.send(
           session.latest(),
           create,

@@ -22,6 +22,7 @@ import leasefs.redirector.names.ByName;
 import leasefs.redirector.names.Dentry;
 import leasefs.redirector.names.DirectoryLeases;
 import leasefs.redirector.names.Lookups;
+import leasefs.redirector.names.NameCache;
 import leasefs.redirector.names.NameEdits;
 import leasefs.redirector.names.PathLock;
 import leasefs.redirector.names.RemoteNode;
@@ -48,6 +49,7 @@ public record Renaming(
     Workers workers,
     CachePolicy policy,
     Tree tree,
+    NameCache cache,
     PathLock paths,
     DirectoryLeases leases,
     Lookups lookups,
@@ -69,7 +71,7 @@ public record Renaming(
     if (!replace && from.equals(to)) {
       throw new ShareException(Errno.EEXIST, to.path() + " exists");
     }
-    RemoteNode target = replace && !from.isAliasOf(to) ? tree.last(to) : null;
+    RemoteNode target = replace && !from.isAliasOf(to) ? cache.last(to) : null;
     Map<Dentry, RemoteNode> setAside = new LinkedHashMap<>();
     // Without a known target it is sent as "do not replace", which spares a name of another case.
     for (int tries = 1; !node.equals(target) && !from.equals(to); tries++) {

@@ -22,9 +22,9 @@ import leasefs.redirector.handle.OpenOutcome;
 import leasefs.redirector.handle.OpenRequest;
 import leasefs.redirector.handle.ServerOpen;
 import leasefs.redirector.names.Dentry;
+import leasefs.redirector.names.NameCache;
 import leasefs.redirector.names.PathLock;
 import leasefs.redirector.names.RemoteNode;
-import leasefs.redirector.names.Tree;
 import leasefs.redirector.session.CachePolicy;
 import leasefs.redirector.session.Call;
 import leasefs.redirector.session.Permit;
@@ -55,7 +55,7 @@ public final class Scan {
 
   private final Session session;
   private final CachePolicy policy;
-  private final Tree tree;
+  private final NameCache cache;
   private final PathLock paths;
   private final RemoteFiles files;
   private final ActiveFiles active;
@@ -70,13 +70,13 @@ public final class Scan {
   public Scan(
       Session session,
       CachePolicy policy,
-      Tree tree,
+      NameCache cache,
       PathLock paths,
       RemoteFiles files,
       ActiveFiles active) {
     this.session = session;
     this.policy = policy;
-    this.tree = tree;
+    this.cache = cache;
     this.paths = paths;
     this.files = files;
     this.active = active;
@@ -107,7 +107,7 @@ public final class Scan {
     // A scan that has just paid off in one folder is evidence for the next.
     boolean evident = opens >= (now - hitAt < GAP ? 1 : OPENS_AS_EVIDENCE);
     Iterator<Node> rest =
-        last.rest == null && evident ? after(opened, tree.listing(folder)) : last.rest;
+        last.rest == null && evident ? after(opened, cache.listing(folder)) : last.rest;
     List<RemoteNode> next = new ArrayList<>();
     while (evident
         && rest != null
