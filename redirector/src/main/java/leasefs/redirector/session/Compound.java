@@ -41,6 +41,9 @@ public final class Compound {
   /** Waits for all parts, and fails as the first of them that failed. */
   @CanIgnoreReturnValue
   public Opened finish(Call call) throws ShareException {
+    // After a failed step the close may have to be sent again, and until then its handle is in the
+    // way.
+    call.result(parts.get(parts.size() - 1).reply().handle((closed, failure) -> true));
     for (Request<?> part : parts) {
       call.result(part);
     }
