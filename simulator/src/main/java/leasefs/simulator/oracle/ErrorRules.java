@@ -100,7 +100,7 @@ final class ErrorRules {
       case EMFILE, ENOMEM -> causes.isShortOfHandles();
       case EIO ->
           mayBeInDoubt(act) || (pending && chronicle.hadOutage(act.client(), act.start, act.end));
-      case ESTALE -> mayBeStale(act);
+      case ESTALE -> mayBeStale(act) || mayBeMissedByServer(act);
       // The lock rules judge a refusal.
       case EAGAIN -> act.is(Op.LOCK, Op.FLOCK);
       case ENOLCK -> act.is(Op.LOCK, Op.UNLOCK, Op.FLOCK) && mayBeInDoubt(act);
@@ -130,7 +130,7 @@ final class ErrorRules {
         && (names.formerSources(act, above).size() > 1 || mayLieInFormerFolder(act, above));
   }
 
-  /** semantics.md: "Calls other than open and stat can pass that on as ENOENT." */
+  /** semantics.md: "Calls other than open and stat can pass that on as ENOENT or ESTALE." */
   private boolean mayBeMissedByServer(Act act) {
     return chronicle.plan.switches().contains(ServerSwitch.MISSES_RENAMED_NAME)
         && !act.is(Op.OPEN, Op.STAT)

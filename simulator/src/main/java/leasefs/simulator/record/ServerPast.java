@@ -190,8 +190,13 @@ public final class ServerPast {
     nameChanges.add(change);
     boolean wasPending = false;
     if (change.from() != null) {
-      wasPending = bindings(change.from()).get(bindings(change.from()).size() - 1).deletePending();
+      Binding last = bindings(change.from()).get(bindings(change.from()).size() - 1);
+      wasPending = last.deletePending();
       boolean pending = change.kind() == Kind.DELETE_REQUESTED;
+      if (pending && !last.file().equals(change.file())) {
+        // The handle's file has lost the name already, so the request does not touch that.
+        return;
+      }
       FilePast left = pending ? change.file() : FilePast.MISSING;
       bindings(change.from()).add(new Binding(change.time(), change.client(), left, pending));
     }
