@@ -288,7 +288,7 @@ public final class Tree {
       }
     }
     boolean current = cache.accepts(name, askedAt);
-    if (node.isFolder() && !node.names().contains(name)) {
+    if (node.isFolder() && !node.equals(index.folderAt(name))) {
       // Notices from below its new name have found no folder to apply to.
       index.namesakes(info.fileId()).stream()
           .filter(RemoteNode::isFolder)
