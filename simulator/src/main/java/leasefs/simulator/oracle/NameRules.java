@@ -242,7 +242,9 @@ final class NameRules {
                     change.file().folder
                         && change.from() != null
                         && change.time() < lost.time()
-                        && (change.client() != lost.client() || isUnderWay(change, lost.time())));
+                        && (change.client() != lost.client()
+                            || isUnderWay(change, lost.time())
+                            || isDeletePending(change, lost.time())));
     boolean unmounting =
         chronicle.acts.stream().anyMatch(act -> act.is(Op.UNMOUNT) && act.start < lost.time());
     if (!changed
@@ -251,6 +253,14 @@ final class NameRules {
         && !causes.isShortOfHandles()) {
       findings.add("folder lost", lost.time(), "client", lost.client(), "lost", lost.name());
     }
+  }
+
+  /** A listing shows a removed folder again while somebody keeps its deletion pending. */
+  private boolean isDeletePending(NameChange change, long time) {
+    return change.kind() == Kind.DELETE_REQUESTED
+        && chronicle.server.nameChanges.stream()
+            .filter(end -> end.kind() == Kind.REMOVED && end.file().equals(change.file()))
+            .noneMatch(end -> end.time() < time);
   }
 
   /** Whether the call behind a change had not returned by a moment, or did not succeed. */
@@ -268,7 +278,15 @@ final class NameRules {
   private boolean mayDisown(Act act, NameChange own) {
     return chronicle.hadOutage(act.client(), act.start, act.end)
         && (othersChanges(act, own).anyMatch(other -> Objects.equals(other.from(), own.to()))
+            || cameBackWithItsFolder(act, own)
             || (act.is(Op.OPEN) && (act.errno == Errno.EACCES || act.errno == Errno.EBUSY)));
+  }
+
+  /** Swapping the two folders of a rename undoes it too: the file is under its old path again. */
+  private boolean cameBackWithItsFolder(Act act, NameChange own) {
+    Spot from = own.from();
+    Spot to = own.to();
+    return from != null && to != null && names.wasSwapped(act, from.folder(), to.folder());
   }
 
   /**

@@ -89,7 +89,7 @@ final class NameViews {
   }
 
   /** Whether others, during a call, gave a name of the folder that it meant to a second one. */
-  private boolean wasSwapped(Act act, FilePast meant, FilePast second) {
+  boolean wasSwapped(Act act, FilePast meant, FilePast second) {
     List<NameChange> changes =
         chronicle.server.nameChanges.stream()
             .filter(one -> one.client() != act.client() && act.overlaps(one.time(), one.time()))
