@@ -7,6 +7,7 @@ import java.util.concurrent.CancellationException;
 import java.util.concurrent.TimeUnit;
 import leasefs.redirector.Errno;
 import leasefs.redirector.Printable;
+import leasefs.redirector.Share;
 import leasefs.redirector.ShareException;
 import leasefs.redirector.Trace;
 import org.jspecify.annotations.Nullable;
@@ -24,15 +25,18 @@ final class CallLog {
 
   private static final Logger LOG = LoggerFactory.getLogger(CallLog.class);
 
+  private final Share share;
   private final Trace trace;
 
-  CallLog(Trace trace) {
-    this.trace = trace;
+  CallLog(Share share) {
+    this.share = share;
+    trace = share.trace();
   }
 
-  static Errno errnoOf(Throwable failure) {
+  Errno errnoOf(Throwable failure) {
     if (failure instanceof ShareException known) {
-      return known.errno();
+      boolean refused = known.errno() == Errno.EHOSTDOWN && share.isLoginRefused();
+      return refused ? Errno.EACCES : known.errno();
     }
     return failure instanceof CancellationException ? Errno.EINTR : Errno.EIO;
   }
@@ -78,7 +82,7 @@ final class CallLog {
     }
   }
 
-  private static boolean isNotable(Throwable failure) {
+  private boolean isNotable(Throwable failure) {
     return EXPLAINED.contains(errnoOf(failure));
   }
 }

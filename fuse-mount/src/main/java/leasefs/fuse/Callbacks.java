@@ -39,7 +39,7 @@ final class Callbacks {
   }
 
   Callbacks(MountContext mounted) {
-    log = new CallLog(mounted.share().trace());
+    log = new CallLog(mounted.share());
     inodes = mounted.inodes();
     Entries entries = new Entries(mounted);
     HandleTable<FileHandle> files = new HandleTable<>();
@@ -71,7 +71,7 @@ final class Callbacks {
       failure = e;
     }
     if (request.isPending()) {
-      request.fail(failure == null ? 0 : Errnos.of(CallLog.errnoOf(failure)));
+      request.fail(failure == null ? 0 : Errnos.of(log.errnoOf(failure)));
     }
     long nanos = System.nanoTime() - start;
     boolean forAProgram = operation != Operation.FORGET && operation != Operation.FORGET_MULTI;

@@ -93,7 +93,11 @@ final class LockCalls {
       String call = CallLog.describe(operation, request);
       request.endedAs("waits");
       LockWait.answerLater(
-          session, request.take(), granted, failure -> log.record(call, "granted", 0, failure));
+          session,
+          request.take(),
+          granted,
+          log,
+          failure -> log.record(call, "granted", 0, failure));
     }
   }
 

@@ -35,6 +35,7 @@ final class LockWait {
       FuseSession session,
       long request,
       CompletableFuture<?> granted,
+      CallLog log,
       Consumer<@Nullable Throwable> outcome) {
     session.retain();
     WAITING.put(request, granted);
@@ -44,8 +45,7 @@ final class LockWait {
           Throwable failure = thrown instanceof CompletionException ? thrown.getCause() : thrown;
           LibFuse.REQ_INTERRUPT_FUNC.call(request, 0, 0); // Waits for a callback that is running.
           WAITING.remove(request);
-          LibFuse.REPLY_ERR.call(
-              request, failure == null ? 0 : Errnos.of(CallLog.errnoOf(failure)));
+          LibFuse.REPLY_ERR.call(request, failure == null ? 0 : Errnos.of(log.errnoOf(failure)));
           session.release();
           outcome.accept(failure);
         },

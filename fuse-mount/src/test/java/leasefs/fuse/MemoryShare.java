@@ -247,6 +247,11 @@ final class MemoryShare implements Share {
   }
 
   @Override
+  public boolean isLoginRefused() {
+    return false;
+  }
+
+  @Override
   public Status status() {
     throw new UnsupportedOperationException("a mount never asks");
   }

@@ -26,4 +26,8 @@ public record ConnectOptions(
     return new ConnectOptions(
         address, login, EnumSet.allOf(Dialect.class), Protection.PLAIN, DEFAULT_TIMEOUT, false);
   }
+
+  public ConnectOptions with(Login other) {
+    return new ConnectOptions(address, other, dialects, protection, timeout, hard);
+  }
 }

@@ -83,6 +83,12 @@ public interface Share extends AutoCloseable {
   /** Whether the options or the server forbid every change. A reconnect can alter that. */
   boolean isReadOnly();
 
+  /**
+   * Whether the server is out of reach because it refuses the login. Calls then fail with EHOSTDOWN
+   * as in any outage, since EACCES is about one file; it is programs that should hear EACCES.
+   */
+  boolean isLoginRefused();
+
   Status status();
 
   Trace trace();

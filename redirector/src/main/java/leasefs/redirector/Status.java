@@ -6,6 +6,7 @@ import java.util.List;
  * What a share is doing. Counts run from the first connection, and leave out what the kernel's
  * cache answered by itself.
  *
+ * @param trouble why the share is not connected, or else empty
  * @param watched whether the server reports changes of names to us
  * @param requestsSaved calls that would have needed a request without the cache
  */
@@ -14,6 +15,8 @@ public record Status(
     Dialect dialect,
     Protection protection,
     boolean connected,
+    String trouble,
+    boolean loginRefused,
     boolean watched,
     long reconnects,
     long requests,

@@ -28,6 +28,7 @@ import picocli.CommandLine.Parameters;
       "  actimeo=1, dirtimeo=10, soft|hard, timeout=60, close=sync|lazy, nocase, nobrl",
       "",
       "The password comes from the credentials file, from PASSWD, or from a prompt.",
+      "If it is refused, password2= is tried, and then nothing until the file changes.",
       "",
       "Example:",
       "  leasefs mount //nas/work ~/work -o credentials=~/.smbcredentials"

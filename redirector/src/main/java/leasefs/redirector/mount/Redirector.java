@@ -322,6 +322,11 @@ public final class Redirector implements Share {
   }
 
   @Override
+  public boolean isLoginRefused() {
+    return session.isLoginRefused();
+  }
+
+  @Override
   public Status status() {
     List<Status.File> files = new ArrayList<>(leases.describe());
     active.all().stream()
@@ -329,11 +334,14 @@ public final class Redirector implements Share {
         .forEach(file -> files.add(file.describe()));
     files.sort(Comparator.comparing(Status.File::path));
     ServerInfo server = session.latest().info();
+    boolean up = session.isUp();
     return new Status(
         session.options().address(),
         server.dialect(),
         server.protection(),
-        session.isUp(),
+        up,
+        up ? "" : session.trouble(),
+        session.isLoginRefused(),
         lifetimes.isWatched(),
         session.reconnects(),
         session.requests(),

@@ -24,6 +24,11 @@ public final class Call {
   private static final long MIN_FOR_LIVE_SERVER = Duration.ofSeconds(40).toNanos();
 
   private static final long WHILE_UNMOUNTING = Duration.ofSeconds(3).toNanos();
+
+  /** Time to notice a password or ticket that was put right just before the call. */
+  private static final long WHILE_REFUSED =
+      Duration.ofMillis(Session.REFUSED_POLL_MILLIS).plus(POLL).toNanos();
+
   private static final long BRIEF = Duration.ofMillis(500).toNanos();
   private static final int BRIEF_ROUND_TRIPS = 8;
 
@@ -211,6 +216,9 @@ public final class Call {
     }
     if (session.isUnmounting()) {
       return up ? MIN_FOR_LIVE_SERVER : WHILE_UNMOUNTING;
+    }
+    if (!up && session.isLoginRefused() && !session.options().hard()) {
+      return Math.min(timeout, WHILE_REFUSED);
     }
     return up ? Math.max(timeout, MIN_FOR_LIVE_SERVER) : timeout;
   }

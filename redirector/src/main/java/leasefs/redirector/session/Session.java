@@ -23,6 +23,7 @@ import leasefs.redirector.wire.Connection;
 import leasefs.redirector.wire.Events;
 import leasefs.redirector.wire.HandleId;
 import leasefs.redirector.wire.LeaseBreak;
+import leasefs.redirector.wire.LoginAttempts;
 import leasefs.redirector.wire.ServerInfo;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -34,8 +35,11 @@ public final class Session {
   private static final long MIN_PAUSE_MILLIS = 25;
   private static final long MAX_PAUSE_MILLIS = 2_000;
 
-  /** Repeating a refused login quickly could lock the account. */
+  /** A login that was refused, though not for its password, is seldom worth repeating. */
   private static final long MAX_PAUSE_REFUSED_MILLIS = Duration.ofMinutes(5).toMillis();
+
+  /** How often to look for a new password or ticket after a refusal. */
+  static final long REFUSED_POLL_MILLIS = 500;
 
   /** Hears of breaks on the socket's reader, and of outages on the session's own thread. */
   public interface Listener {
@@ -61,6 +65,7 @@ public final class Session {
 
   private final Env env;
   private final Trace trace;
+  private final LoginAttempts logins;
   private final AtomicLong reconnects = new AtomicLong();
   private final AtomicLong earlierRequests = new AtomicLong();
   private volatile ConnectOptions options;
@@ -77,6 +82,7 @@ public final class Session {
     this.env = env;
     this.options = options;
     this.trace = trace;
+    logins = new LoginAttempts(options.login());
   }
 
   /** Makes the first connection, and keeps one from then on. */
@@ -118,6 +124,16 @@ public final class Session {
 
   public boolean isUp() {
     return latest().isAlive();
+  }
+
+  /** Whether the link stays down until somebody mends the login. */
+  public boolean isLoginRefused() {
+    return logins.isRefused();
+  }
+
+  /** Why the link is down, or was last. */
+  public String trouble() {
+    return trouble;
   }
 
   /** When the connection was last lost, in nanoseconds since 1970. */
@@ -201,7 +217,7 @@ public final class Session {
 
   private void reconnect(long firstPause) throws InterruptedException {
     Connection old = latest();
-    for (long pause = firstPause; pause(pause); ) {
+    for (long pause = firstPause; awaitNextTry(pause); ) {
       try {
         Connection fresh = openAgain(old.clientGuid());
         earlierRequests.addAndGet(old.requests());
@@ -252,7 +268,11 @@ public final class Session {
   /** No later connection may be protected less than this one. */
   private Connection open(UUID clientGuid, BreakCheck check) throws ShareException {
     ConnectOptions old = options;
-    Connection fresh = Connection.open(env, old, clientGuid, lastSessionId, events(check), trace);
+    Connection fresh =
+        logins.run(
+            login ->
+                Connection.open(
+                    env, old.with(login), clientGuid, lastSessionId, events(check), trace));
     ServerInfo server = fresh.info();
     lastSessionId = server.sessionId();
     Set<Dialect> dialects = EnumSet.copyOf(old.dialects());
@@ -264,6 +284,17 @@ public final class Session {
         new ConnectOptions(
             old.address(), old.login(), dialects, server.protection(), old.timeout(), old.hard());
     return fresh;
+  }
+
+  /** A pause that a new password or ticket cuts short. */
+  private boolean awaitNextTry(long millis) throws InterruptedException {
+    long left = millis;
+    for (; left > 0 && logins.isRefused(); left -= REFUSED_POLL_MILLIS) {
+      if (!pause(REFUSED_POLL_MILLIS) || logins.haveChanged()) {
+        return !closed;
+      }
+    }
+    return pause(left);
   }
 
   /** Returns false once the session is closed. */

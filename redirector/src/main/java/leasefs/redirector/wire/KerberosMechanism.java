@@ -89,7 +89,6 @@ final class KerberosMechanism implements Mechanism {
     String line = "no Kerberos ticket for cifs/" + host + " (" + why + "); ";
     return unreachable
         ? Refusals.refused(Errno.EHOSTDOWN, line + "check that the KDC can be reached")
-        : Refusals.refused(
-            Errno.EACCES, line + "use the server's full name, and check klist and krb5.conf");
+        : Refusals.noTicket(line + "use the server's full name, and check klist and krb5.conf");
   }
 }

@@ -97,9 +97,10 @@ final class Refusals {
               isPassing(status) ? "try again later" : "ask the server's administrator about it";
         };
     String line = options.address().host() + " refused the login " + who(options.login());
-    return refused(
-        isPassing(status) ? Errno.EHOSTDOWN : Errno.EACCES,
-        line + " (" + NtStatus.name(status) + "): " + remedy);
+    String message = line + " (" + NtStatus.name(status) + "): " + remedy;
+    return isPassing(status)
+        ? down(message)
+        : new LoginRefusedException(message, isBadPassword(status));
   }
 
   static ShareException ofTree(ConnectOptions options, int status, boolean canEncrypt) {
@@ -137,13 +138,18 @@ final class Refusals {
         "signing or encryption is required, and a guest can do neither; log in with an account");
   }
 
+  /** That is how some servers answer a wrong password. */
   static ShareException mappedToGuest(ConnectOptions options) {
-    return refused(
-        Errno.EACCES,
+    return new LoginRefusedException(
         options.address().host()
             + " would turn the login "
             + who(options.login())
-            + " into a guest's; check the user name and password, or use the guest option");
+            + " into a guest's; check the user name and password, or use the guest option",
+        /* badPassword= */ true);
+  }
+
+  static ShareException noTicket(String message) {
+    return new LoginRefusedException(message, /* badPassword= */ false);
   }
 
   static ShareException tampered(ConnectOptions options, String how) {
@@ -161,6 +167,18 @@ final class Refusals {
 
   private static ShareException down(String message) {
     return refused(Errno.EHOSTDOWN, message);
+  }
+
+  private static boolean isBadPassword(int status) {
+    return switch (status) {
+      case NtStatus.LOGON_FAILURE,
+          NtStatus.WRONG_PASSWORD,
+          NtStatus.NO_SUCH_USER,
+          NtStatus.PASSWORD_EXPIRED,
+          NtStatus.PASSWORD_MUST_CHANGE ->
+          true;
+      default -> false;
+    };
   }
 
   private static boolean isPassing(int status) {

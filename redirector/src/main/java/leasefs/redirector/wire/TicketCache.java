@@ -2,6 +2,7 @@ package leasefs.redirector.wire;
 
 import com.sun.security.auth.module.Krb5LoginModule;
 import com.sun.security.auth.module.UnixSystem;
+import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
@@ -9,7 +10,6 @@ import java.util.HashMap;
 import java.util.Map;
 import javax.security.auth.Subject;
 import javax.security.auth.login.LoginException;
-import leasefs.redirector.Errno;
 import leasefs.redirector.Login;
 import leasefs.redirector.ShareException;
 import org.jspecify.annotations.Nullable;
@@ -39,6 +39,15 @@ record TicketCache(Path file) {
               + " is of an unsupported type; set KRB5CCNAME=FILE:PATH and run kinit");
     }
     return Path.of(name);
+  }
+
+  /** Equal for as long as the login's tickets stay the same. */
+  static Object version(Login.Kerberos login) {
+    try {
+      return Files.readAttributes(of(login).file, "size,lastModifiedTime");
+    } catch (IOException none) {
+      return "";
+    }
   }
 
   /** The principal, with a ticket-granting ticket that is valid now. */
@@ -81,6 +90,6 @@ record TicketCache(Path file) {
   }
 
   private static ShareException refused(String message) {
-    return Refusals.refused(Errno.EACCES, message);
+    return Refusals.noTicket(message);
   }
 }

@@ -9,7 +9,10 @@ import leasefs.redirector.Rights;
 import leasefs.redirector.ShareAddress;
 import leasefs.redirector.Status;
 
-/** Carries a {@link Status} over a link, in the order of its components. */
+/**
+ * Carries a {@link Status} over a link. A mount outlives an upgrade of the command, so the trouble
+ * comes last, where an older mount ends its answer and an older command stops reading.
+ */
 final class StatusCodec {
   private StatusCodec() {}
 
@@ -40,24 +43,45 @@ final class StatusCodec {
       link.out.writeLong(file.dirtyBytes());
       link.out.writeInt(file.locks());
     }
+    link.out.writeBoolean(status.loginRefused());
+    link.write(status.trouble());
   }
 
   static Status read(ControlChannel link) throws IOException {
+    ShareAddress address =
+        new ShareAddress(link.read(), link.in.readInt(), link.read(), link.read());
+    Dialect dialect = Dialect.valueOf(link.read());
+    Protection protection = Protection.valueOf(link.read());
+    boolean connected = link.in.readBoolean();
+    boolean watched = link.in.readBoolean();
+    long reconnects = link.in.readLong();
+    long requests = link.in.readLong();
+    long requestsSaved = link.in.readLong();
+    long readHits = link.in.readLong();
+    long readMisses = link.in.readLong();
+    long breaks = link.in.readLong();
+    long cachedBytes = link.in.readLong();
+    long dirtyBytes = link.in.readLong();
+    List<Status.File> files = readFiles(link);
+    int refusedOrEnd = link.in.read();
+    String trouble = refusedOrEnd < 0 ? "" : link.read();
     return new Status(
-        new ShareAddress(link.read(), link.in.readInt(), link.read(), link.read()),
-        Dialect.valueOf(link.read()),
-        Protection.valueOf(link.read()),
-        link.in.readBoolean(),
-        link.in.readBoolean(),
-        link.in.readLong(),
-        link.in.readLong(),
-        link.in.readLong(),
-        link.in.readLong(),
-        link.in.readLong(),
-        link.in.readLong(),
-        link.in.readLong(),
-        link.in.readLong(),
-        readFiles(link));
+        address,
+        dialect,
+        protection,
+        connected,
+        trouble,
+        refusedOrEnd > 0,
+        watched,
+        reconnects,
+        requests,
+        requestsSaved,
+        readHits,
+        readMisses,
+        breaks,
+        cachedBytes,
+        dirtyBytes,
+        files);
   }
 
   private static List<Status.File> readFiles(ControlChannel link) throws IOException {

@@ -10,7 +10,10 @@ import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** Reads the {@code username=}, {@code password=} and {@code domain=} lines of a file. */
+/**
+ * Reads the {@code username=}, {@code password=}, {@code password2=} and {@code domain=} lines of a
+ * file.
+ */
 final class CredentialsFile {
   private static final Pattern SKIPPED = Pattern.compile("(?s)\\h*([#;].*|\\[.*]\\h*)?");
   private static final Pattern SETTING =
@@ -42,10 +45,11 @@ final class CredentialsFile {
     if (text.guessed()) {
       remarks.doubt(file + " is not UTF-8, and was read as Windows-1252");
     }
-    if (values.containsKey("password") && othersCanRead()) {
+    if ((values.containsKey("password") || values.containsKey("password2")) && othersCanRead()) {
       remarks.notice("other users can read " + file + ": run chmod 600 on it");
     }
-    return LoginParts.of(values.get("username"), values.get("domain"), values.get("password"));
+    return LoginParts.of(values.get("username"), values.get("domain"), values.get("password"))
+        .withSecond(values.get("password2"));
   }
 
   private void readLine(String line, String place) {
@@ -57,7 +61,7 @@ final class CredentialsFile {
     String value;
     switch (key) {
       case "username", "domain" -> value = name(setting.group("value"));
-      case "password" -> value = password(setting, "the password on " + place);
+      case "password", "password2" -> value = password(setting, "the password on " + place);
       default -> {
         String ignored = place + " is not username=, password= or domain=, and was ignored";
         remarks.notice(ignored);

@@ -1,12 +1,18 @@
 package leasefs.tools.options;
 
+import java.util.List;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** The parts of a login that one source gave. */
-record LoginParts(@Nullable String user, @Nullable String domain, @Nullable String password) {
-  static final LoginParts NONE = new LoginParts(null, null, null);
+/** The parts of a login that one source gave. The second password is for when the first fails. */
+record LoginParts(
+    @Nullable String user,
+    @Nullable String domain,
+    @Nullable String password,
+    @Nullable String second) {
+  static final LoginParts NONE = new LoginParts(null, null, null, null);
 
   private static final Pattern QUALIFIED = Pattern.compile("([^\\\\/;]*)[\\\\/;]+(.*)");
 
@@ -14,8 +20,17 @@ record LoginParts(@Nullable String user, @Nullable String domain, @Nullable Stri
   static LoginParts of(@Nullable String name, @Nullable String domain, @Nullable String password) {
     Matcher qualified = QUALIFIED.matcher(name == null ? "" : name);
     return qualified.matches()
-        ? new LoginParts(qualified.group(2), qualified.group(1), password)
-        : new LoginParts(name, domain, password);
+        ? new LoginParts(qualified.group(2), qualified.group(1), password, null)
+        : new LoginParts(name, domain, password, null);
+  }
+
+  /** An empty second password is none, as in mount.cifs. */
+  LoginParts withSecond(@Nullable String other) {
+    return new LoginParts(user, domain, password, other == null || other.isEmpty() ? null : other);
+  }
+
+  List<String> passwords() {
+    return Stream.concat(Stream.ofNullable(password), Stream.ofNullable(second)).toList();
   }
 
   /** Takes what this one lacks from the other. */
@@ -23,7 +38,8 @@ record LoginParts(@Nullable String user, @Nullable String domain, @Nullable Stri
     return new LoginParts(
         user == null ? other.user : user,
         domain == null ? other.domain : domain,
-        password == null ? other.password : password);
+        password == null ? other.password : password,
+        second == null ? other.second : second);
   }
 
   @Override

@@ -2,9 +2,11 @@ package leasefs.tools.options;
 
 import java.nio.file.Path;
 import leasefs.redirector.Login;
+import leasefs.redirector.PasswordSource;
 import leasefs.redirector.Printable;
 import leasefs.redirector.Protection;
 import leasefs.redirector.ShareAddress;
+import org.jspecify.annotations.Nullable;
 
 /** Decides who logs in. Options win over the address, and both over the credentials file. */
 final class Logins {
@@ -12,6 +14,8 @@ final class Logins {
   private final Environment environment;
   private final Remarks remarks;
   private final String security;
+  private final LoginParts typed;
+  private final @Nullable Path credentials;
   private final LoginParts account;
 
   Logins(GivenOptions options, LoginParts inAddress, Environment environment, Remarks remarks)
@@ -22,13 +26,14 @@ final class Logins {
     security =
         options.choice(
             "sec", "ntlmssp", "ntlmsspi", "ntlmv2", "ntlmv2i", "krb5", "krb5i", "krb5p", "none");
-    LoginParts typed = inOptions().or(inAddress);
-    if (typed.password() != null && !typed.password().isEmpty()) {
+    typed = inOptions().withSecond(options.raw("password2")).or(inAddress);
+    if (typed.passwords().stream().anyMatch(password -> !password.isEmpty())) {
       remarks.notice(
           "a password in fstab or on a command line is not secret: use credentials=FILE");
     }
     String file = options.text("credentials");
-    account = file == null ? typed : typed.or(CredentialsFile.read(path(file), remarks));
+    credentials = file == null ? null : path(file);
+    account = credentials == null ? typed : typed.or(CredentialsFile.read(credentials, remarks));
   }
 
   boolean isKerberos() {
@@ -64,7 +69,37 @@ final class Logins {
     if (password.isEmpty() && (user.isEmpty() || user.equalsIgnoreCase("guest"))) {
       return new Login.Guest();
     }
-    return new Login.Password(user, account.domain() == null ? "" : account.domain(), password);
+    String domain = account.domain() == null ? "" : account.domain();
+    return new Login.Password(user, domain, password, source(password));
+  }
+
+  private PasswordSource source(String first) {
+    LoginParts given = account.or(LoginParts.of(null, null, first));
+    Path passwordFile = passwordFile();
+    if (account.password() == null && passwordFile != null) {
+      return new PasswordFile(
+          passwordFile,
+          given,
+          () -> account.or(LoginParts.of(null, null, firstLine(passwordFile))));
+    }
+    Path file = credentials;
+    if (file != null && (typed.password() == null || typed.second() == null)) {
+      return new PasswordFile(
+          file, given, () -> typed.or(CredentialsFile.read(file, new Remarks())));
+    }
+    return given.second() == null
+        ? PasswordSource.NONE
+        : () -> new PasswordSource.Offer(given.passwords(), "", "");
+  }
+
+  /** The variable PASSWD wins over it. */
+  private @Nullable Path passwordFile() {
+    String file = environment.variables().get("PASSWD_FILE");
+    return file == null || environment.variables().containsKey("PASSWD") ? null : path(file);
+  }
+
+  private static String firstLine(Path file) throws UsageException {
+    return TextFile.read(file).lines().stream().findFirst().orElse("");
   }
 
   private LoginParts inOptions() {
@@ -83,11 +118,11 @@ final class Logins {
 
   private String password(String user, ShareAddress address) throws UsageException {
     String password = environment.variables().get("PASSWD");
-    String file = environment.variables().get("PASSWD_FILE");
+    Path file = passwordFile();
     if (password != null) {
       return password;
     } else if (file != null) {
-      return TextFile.read(path(file)).lines().stream().findFirst().orElse("");
+      return firstLine(file);
     }
     return environment
         .prompt()

@@ -12,8 +12,8 @@ final class OptionNames {
   static final Set<String> VALUED =
       words(
           """
-          credentials username password domain sec cruid port ip vers uid gid file_mode dir_mode
-          cache oplock veto cachesize closetimeo maxparked actimeo dirtimeo timeout close
+          credentials username password password2 domain sec cruid port ip vers uid gid file_mode
+          dir_mode cache oplock veto cachesize closetimeo maxparked actimeo dirtimeo timeout close
           """);
 
   /** Ours, without a value. */
@@ -59,7 +59,7 @@ final class OptionNames {
           noserverino noforceuid noforcegid unix linux posix posixpaths sfu mapchars nomapposix
           nouser_xattr acl setuids dynperm nointr nostrictsync noblocksend noautotune notcpnodelay
           nosparse rwpidforward locallease forcemandatorylock forcemand mand domainauto backupuid
-          backupgid netbiosname servern reparse password2 ignore_signature signloosely unc
+          backupgid netbiosname servern reparse ignore_signature signloosely unc
           """);
 
   private static final String NO_ACLS = "chmod and chown would not restrict access on the server";
@@ -83,6 +83,7 @@ final class OptionNames {
           Map.entry("user", "username"),
           Map.entry("pass", "password"),
           Map.entry("passwd", "password"),
+          Map.entry("pass2", "password2"),
           Map.entry("dom", "domain"),
           Map.entry("workgroup", "domain"),
           Map.entry("cred", "credentials"),

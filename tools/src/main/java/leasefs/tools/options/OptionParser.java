@@ -15,7 +15,7 @@ final class OptionParser {
   /** In a password, two commas stand for one. Any other value may protect commas with quotes. */
   private static final Pattern OPTION =
       Pattern.compile(
-          "(?is)\\s*(?<secret>pass(?:word2?|wd)?)=(?<password>(?:[^,]++|,,)*+)"
+          "(?is)\\s*(?<secret>pass(?:word2?|wd|2)?)=(?<password>(?:[^,]++|,,)*+)"
               + "|(?<name>[^,=]+)(?:=(?<value>\"[^\"]*\"(?=,|$)|[^,]*))?");
 
   private final Map<String, String> values = new HashMap<>();

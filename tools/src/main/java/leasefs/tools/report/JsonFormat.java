@@ -39,7 +39,9 @@ public final class JsonFormat {
         plain("breaks", status.breaks()),
         plain("cachedBytes", status.cachedBytes()),
         plain("dirtyBytes", status.dirtyBytes()),
-        plain("files", array(status.files().stream().map(JsonFormat::file))));
+        plain("files", array(status.files().stream().map(JsonFormat::file))),
+        status.trouble().isEmpty() ? plain("cause", "null") : text("cause", status.trouble()),
+        plain("loginRefused", status.loginRefused()));
   }
 
   private static String file(Status.File file) {

@@ -25,7 +25,9 @@ public final class PrometheusFormat {
           ofStatus("cached_bytes", "File data held in the process.", Status::cachedBytes),
           ofStatus("dirty_bytes", "Written data that the server lacks.", Status::dirtyBytes),
           new Metric("open_files", "Files that programs have open.", Report::openFiles),
-          new Metric("parked_files", "Closed files whose handles are kept.", Report::parkedFiles));
+          new Metric("parked_files", "Closed files whose handles are kept.", Report::parkedFiles),
+          ofStatus(
+              "login_refused", "Whether the login is refused.", s -> s.loginRefused() ? 1 : 0));
 
   private final StringBuilder text = new StringBuilder();
 

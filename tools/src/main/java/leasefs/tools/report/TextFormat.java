@@ -29,6 +29,9 @@ public final class TextFormat {
             status.dialect(),
             Units.word(status.protection()),
             status.reconnects()));
+    if (!status.trouble().isEmpty()) {
+      lines.add("  cause     " + status.trouble());
+    }
     lines.add(
         format(
             "  requests  %d sent, %d saved; %d breaks",

@@ -23,7 +23,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 final class CredentialsFileTest {
   private static final String PASSWORD = "pä,ss=w#rd";
   private static final String PLAIN = "username=user\npassword=" + PASSWORD + "\ndomain=OFFICE\n";
-  private static final LoginParts EXPECTED = new LoginParts("user", "OFFICE", PASSWORD);
+  private static final LoginParts EXPECTED = new LoginParts("user", "OFFICE", PASSWORD, null);
   private static final String MARK = Character.toString(0xFEFF);
 
   private final Remarks remarks = new Remarks();
@@ -83,6 +83,15 @@ final class CredentialsFileTest {
       throws Exception {
     assertThat(read(("user=user\npassword=" + written).getBytes(UTF_8)).password()).isEqualTo(used);
     assertThat(failedLogin()).contains("line 2 of", doubt).doesNotContain("secret");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"password2=", "pass2=", " Password2 = "})
+  void readsASecondPassword(String key) throws Exception {
+    assertThat(read((PLAIN + key + "n#,xt").getBytes(UTF_8)).passwords())
+        .containsExactly(PASSWORD, "n#,xt");
+    assertThat(read((PLAIN + key).getBytes(UTF_8))).isEqualTo(EXPECTED);
+    assertThat(remarks.notices()).isEmpty();
   }
 
   @Test

@@ -37,7 +37,7 @@ final class LocationTest {
   @Test
   void readsTheAccountInAUrl() throws UsageException {
     assertThat(Location.parse("smb://OFFICE;user:p@ss:w%2Frd@nas/work").account())
-        .isEqualTo(new LoginParts("user", "OFFICE", "p@ss:w/rd"));
+        .isEqualTo(new LoginParts("user", "OFFICE", "p@ss:w/rd", null));
   }
 
   @ParameterizedTest

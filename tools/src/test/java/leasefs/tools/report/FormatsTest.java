@@ -25,6 +25,8 @@ final class FormatsTest {
               Dialect.SMB_3_1_1,
               Protection.SIGNED,
               true,
+              "",
+              false,
               false,
               1,
               20,
@@ -49,7 +51,8 @@ final class FormatsTest {
             "hitRate":0.7500,"breaks":5,"cachedBytes":1536,"dirtyBytes":7,"files":[\
             {"path":"a\\"\\\\\\u000a\\u001b\\u00e9","rights":"RH","state":"parked","opens":0,\
             "dirtyBytes":0,"locks":0},\
-            {"path":"db","rights":"RWH","state":"open","opens":2,"dirtyBytes":7,"locks":1}]}\
+            {"path":"db","rights":"RWH","state":"open","opens":2,"dirtyBytes":7,"locks":1}],\
+            "cause":null,"loginRefused":false}\
             """);
   }
 
@@ -76,7 +79,8 @@ final class FormatsTest {
             "leasefs_cached_bytes{M} 1536",
             "leasefs_dirty_bytes{M} 7",
             "leasefs_open_files{M} 1",
-            "leasefs_parked_files{M} 1");
+            "leasefs_parked_files{M} 1",
+            "leasefs_login_refused{M} 0");
   }
 
   @Test
