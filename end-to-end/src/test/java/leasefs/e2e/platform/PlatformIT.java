@@ -22,6 +22,8 @@ final class PlatformIT {
   void aMountPrintsOnlyItsOwnLog() throws IOException {
     Mount mount = rig.mount();
     assertThat(mount.shell("echo text >a; flock a cat a; ls")).isEqualTo("text\na\n");
+    // Asking for the birth time makes the kernel send STATX.
+    assertThat(mount.shell("timeout -s KILL 50 stat -c '%s %w' a")).startsWith("5 ");
     String wanted = System.getProperty("leasefs.libfuse");
     if (wanted != null) {
       assertThat(libfuseOf(mount)).isEqualTo(Path.of(wanted).toRealPath());
