@@ -12,6 +12,7 @@ is_installed() {
 services_of() {
   case $1 in
     samba) echo smbd nmbd samba-ad-dc ;;
+    heimdal-kcm) echo heimdal-kcm ;;
     krb5-kdc) echo krb5-kdc ;;
     krb5-admin-server) echo krb5-admin-server ;;
   esac

@@ -217,6 +217,7 @@ public final class Session {
 
   private void reconnect(long firstPause) throws InterruptedException {
     Connection old = latest();
+    logins.lost(old);
     for (long pause = firstPause; awaitNextTry(pause); ) {
       try {
         Connection fresh = openAgain(old.clientGuid());

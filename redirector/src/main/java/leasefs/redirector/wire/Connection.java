@@ -10,10 +10,14 @@ import leasefs.redirector.ShareAddress;
 import leasefs.redirector.ShareException;
 import leasefs.redirector.Trace;
 import leasefs.redirector.env.Env;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** One TCP link with one session and one tree. Once lost it stays lost. Thread-safe. */
+/**
+ * One TCP link with one session and one tree. An expired session is authenticated again, unseen by
+ * callers. Once lost the link stays lost. Thread-safe.
+ */
 public final class Connection implements AutoCloseable {
   private static final Logger log = LoggerFactory.getLogger(Connection.class);
 
@@ -128,6 +132,11 @@ public final class Connection implements AutoCloseable {
   /** False once the link is lost or closed, or the machine has been suspended. Cheap. */
   public boolean isAlive() {
     return exchange.isAlive();
+  }
+
+  /** Why the session could not be authenticated again, if a refusal ended the link. */
+  @Nullable LoginRefusedException refusal() {
+    return exchange.refusal();
   }
 
   /** How many requests were sent, counting each part of a compound. */

@@ -16,9 +16,16 @@ final class Dispatcher implements Events {
   private final Outbox outbox;
   private final FrameWriter writer;
   private final Narrator narrator;
+  private final ExpiredRequests expired;
   private final Events events;
 
-  Dispatcher(Outbox outbox, FrameWriter writer, Narrator narrator, Events events) {
+  Dispatcher(
+      Outbox outbox,
+      FrameWriter writer,
+      Narrator narrator,
+      ExpiredRequests expired,
+      Events events) {
+    this.expired = expired;
     this.outbox = outbox;
     this.writer = writer;
     this.narrator = narrator;
@@ -41,9 +48,12 @@ final class Dispatcher implements Events {
     if (!writer.hasWritten(call)) {
       throw new ProtocolException("a reply before its request was complete");
     }
+    if (!header.isInterim() && expired.takes(call, header)) {
+      narrator.expired(call);
+      return;
+    }
     if (NtStatus.endsSession(header.status()) && call.request.otherTree == null) {
-      throw new IOException(
-          "the server ended the session (" + NtStatus.name(header.status()) + ")");
+      throw NtStatus.sessionEnded(header.status());
     }
     if (header.status() == NtStatus.INTERNAL_ERROR && call.joined && call.is(Command.WRITE)) {
       outbox.sendWritesAlone();

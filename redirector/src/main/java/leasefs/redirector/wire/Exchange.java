@@ -35,6 +35,7 @@ final class Exchange implements Runnable {
   private final Sender sender;
   private final Dispatcher dispatcher;
   private final Receiver receiver;
+  private final Reauthentication reauthentication;
   private final CompletableFuture<Boolean> woundUp = new CompletableFuture<>();
 
   /** Whether a loss is news to anybody: not before the connection is handed out, nor in closing. */
@@ -54,7 +55,9 @@ final class Exchange implements Runnable {
     narrator = new Narrator(trace);
     writer = new FrameWriter(link, session.security());
     sender = new Sender(env, link, outbox, writer, liveness, narrator);
-    dispatcher = new Dispatcher(outbox, writer, narrator, events);
+    reauthentication = new Reauthentication(env, options, session, this);
+    ExpiredRequests expired = new ExpiredRequests(outbox, reauthentication);
+    dispatcher = new Dispatcher(outbox, writer, narrator, expired, events);
     inbound = new Inbound(env, link, liveness, this::chores);
     receiver = new Receiver(inbound, session.security(), outbox, dispatcher);
   }
@@ -109,6 +112,19 @@ final class Exchange implements Runnable {
   <T> T ask(Request<T> request, Deadline deadline) throws ShareException {
     send(request);
     return Waits.result(request.reply(), deadline, server);
+  }
+
+  /** Lets the requests go that were held while the session was authenticated again. */
+  void resume() throws IOException {
+    if (!outbox.release()) {
+      throw new IOException("a compound was left half answered");
+    }
+    link.wakeReader();
+    sender.pump();
+  }
+
+  @Nullable LoginRefusedException refusal() {
+    return reauthentication.refusal();
   }
 
   boolean isAlive() {
@@ -210,13 +226,15 @@ final class Exchange implements Runnable {
   }
 
   private void tick(long now) throws IOException {
-    Liveness.Verdict verdict = liveness.tick(env.wallMillis(), now);
+    long wall = env.wallMillis();
+    Liveness.Verdict verdict = liveness.tick(wall, now);
     if (verdict == Liveness.Verdict.SUSPENDED) {
       throw new IOException(SUSPENDED);
     }
     if (verdict == Liveness.Verdict.SILENT) {
       throw new IOException("the server has been silent for " + liveness.patienceMillis() + " ms");
     }
+    reauthentication.tick(wall, liveness.tickMillis());
     starvedMillis = outbox.isStarved() ? starvedMillis + liveness.tickMillis() : 0;
     if (starvedMillis > liveness.patienceMillis()) {
       throw new IOException("the server grants too few credits to go on");

@@ -8,13 +8,19 @@ import leasefs.redirector.Login;
 import leasefs.redirector.Protection;
 import leasefs.redirector.ShareAddress;
 import leasefs.redirector.ShareException;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** Connects, negotiates and logs in. */
 final class Handshake {
   /** A session that has no tree yet. */
-  record Result(Transport link, Negotiation negotiation, Security security, Outbox outbox) {}
+  record Result(
+      Transport link,
+      Negotiation negotiation,
+      Security security,
+      Outbox outbox,
+      Mechanism.@Nullable Ticket ticket) {}
 
   private static final Logger log = LoggerFactory.getLogger(Handshake.class);
 
@@ -90,7 +96,7 @@ final class Handshake {
             transport.roundTrip());
     boolean multiCredit = negotiation.has(Negotiation.CAP_LARGE_MTU);
     Outbox outbox = new Outbox(transport.credits(), multiCredit, new Terms(info, 0, ""));
-    return new Result(link, negotiation, security, outbox);
+    return new Result(link, negotiation, security, outbox, mechanism.ticket());
   }
 
   private LoginTransport.Round negotiate(UUID clientGuid) throws IOException {

@@ -7,7 +7,9 @@ import java.net.ProtocolException;
 import java.security.Key;
 import java.security.PrivilegedActionException;
 import java.security.PrivilegedExceptionAction;
+import java.util.Comparator;
 import javax.security.auth.Subject;
+import javax.security.auth.kerberos.KerberosTicket;
 import leasefs.redirector.Errno;
 import leasefs.redirector.ShareException;
 import org.ietf.jgss.GSSContext;
@@ -51,6 +53,18 @@ final class KerberosMechanism implements Mechanism {
     } catch (GSSException e) {
       throw explain(e);
     }
+  }
+
+  @Override
+  public @Nullable Ticket ticket() {
+    return tickets.getPrivateCredentials(KerberosTicket.class).stream()
+        .map(
+            ticket ->
+                new Ticket(
+                    tickets.getPrincipals().toString(),
+                    ticket.getEndTime().toInstant().toEpochMilli()))
+        .min(Comparator.comparingLong(Ticket::endMillis))
+        .orElse(null);
   }
 
   @SuppressWarnings("removal") // Its successor came with Java 18.

@@ -55,6 +55,15 @@ public final class LoginAttempts {
     }
   }
 
+  /** Takes note of a password that was refused when this connection's session expired. */
+  public void lost(Connection connection) {
+    LoginRefusedException cause = connection.refusal();
+    if (cause != null && cause.badPassword && login instanceof Login.Password account) {
+      refusedPasswords.add(account.password());
+      lastBadPassword = cause;
+    }
+  }
+
   /** Whether the last attempt's login was refused, and nothing has changed since. */
   public boolean isRefused() {
     return refusal != null;
@@ -138,6 +147,6 @@ public final class LoginAttempts {
   }
 
   private Object ticketVersion() {
-    return login instanceof Login.Kerberos kerberos ? TicketCache.version(kerberos) : "";
+    return login instanceof Login.Kerberos kerberos ? TicketCache.of(kerberos).version() : "";
   }
 }

@@ -49,6 +49,12 @@ final class Narrator {
     }
   }
 
+  void expired(PendingRequest call) {
+    if (trace.isOn()) {
+      emit(Trace.Source.RECEIVED, call.what() + ": the session has expired");
+    }
+  }
+
   void answered(PendingRequest call, int status, @Nullable Object result) {
     if (call.handle != null) {
       relabel(call.handle, call.request, result != null);

@@ -1,5 +1,6 @@
 package leasefs.redirector.wire;
 
+import java.io.IOException;
 import java.util.HashMap;
 import java.util.Locale;
 import java.util.Map;
@@ -213,7 +214,11 @@ public final class NtStatus {
     return meaning == null ? Errno.EIO : meaning.errno();
   }
 
-  /** Whether the session or the tree is gone, so that only a new connection helps. */
+  static IOException sessionEnded(int status) {
+    return new IOException("the server ended the session (" + name(status) + ")");
+  }
+
+  /** Whether the session or the tree is gone, or has expired. */
   static boolean endsSession(int status) {
     return status == NETWORK_SESSION_EXPIRED
         || status == USER_SESSION_DELETED

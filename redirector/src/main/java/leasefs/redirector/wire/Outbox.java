@@ -17,15 +17,26 @@ final class Outbox {
   private static final int MAX_OVERTAKING = 64;
 
   private final ArrayDeque<PendingRequest> cancels = new ArrayDeque<>();
+  private final ArrayDeque<PendingRequest> login = new ArrayDeque<>();
+  private final ArrayDeque<PendingRequest> again = new ArrayDeque<>();
   private final ArrayDeque<PendingRequest> urgent = new ArrayDeque<>();
   private final ArrayDeque<PendingRequest> small = new ArrayDeque<>();
   private final ArrayDeque<PendingRequest> bulk = new ArrayDeque<>();
   private final ArrayDeque<PendingRequest> withdrawn = new ArrayDeque<>();
+
+  /** The chains that an expired session has turned away. Each was in flight, which bounds them. */
+  private final ArrayDeque<PendingRequest> expired = new ArrayDeque<>();
+
   private final Map<Long, PendingRequest> inFlight = new LinkedHashMap<>();
   private final Credits credits;
   private final boolean multiCredit;
   private volatile Terms terms;
   private volatile boolean writesAlone;
+
+  /** Whether only SESSION_SETUP and CANCEL may go. */
+  private volatile boolean held;
+
+  private volatile boolean hasExpired;
   private int overtaken;
   private boolean drained;
   private long sent;
@@ -63,7 +74,7 @@ final class Outbox {
   /** Queues a chain. False if the connection has ended, in which case nothing will answer it. */
   synchronized boolean add(PendingRequest head) {
     if (!drained) {
-      (head.is(Command.OPLOCK_BREAK) ? urgent : head.isBulk() ? bulk : small).add(head);
+      laneOf(head).add(head);
       withdrawIfCancelled(head);
     }
     return !drained;
@@ -86,7 +97,53 @@ final class Outbox {
   }
 
   synchronized boolean hasQueued() {
-    return !(cancels.isEmpty() && urgent.isEmpty() && small.isEmpty() && bulk.isEmpty());
+    return !cancels.isEmpty() || !lane().isEmpty();
+  }
+
+  boolean isHeld() {
+    return held;
+  }
+
+  /** Whether requests wait to be sent again. */
+  boolean hasExpired() {
+    return hasExpired;
+  }
+
+  synchronized void hold() {
+    held = true;
+  }
+
+  /** Holds all requests, and keeps a frame that the server turned away until {@link #release}. */
+  synchronized void takeBack(PendingRequest head, Header reply) {
+    settle(head, reply);
+    for (PendingRequest part = head.nextInFrame(); part != null; part = part.nextInFrame()) {
+      part.behindExpired = true;
+    }
+    expired.add(head);
+    hasExpired = true;
+    held = true;
+  }
+
+  /** Whether a call was sent after one that was taken back. */
+  synchronized boolean hasOvertaken(PendingRequest call) {
+    return expired.stream().anyMatch(head -> head.header().messageId() < call.header().messageId());
+  }
+
+  /** Ends the hold; what was taken back goes first. False if a part of that is still unanswered. */
+  synchronized boolean release() {
+    if (inFlight.values().stream().anyMatch(call -> call.behindExpired)) {
+      return false;
+    }
+    for (PendingRequest head = expired.poll(); head != null; head = expired.poll()) {
+      for (PendingRequest part = head; part != null; part = part.nextInFrame()) {
+        part.rewind();
+      }
+      again.add(head);
+      withdrawIfCancelled(head);
+    }
+    hasExpired = false;
+    held = false;
+    return true;
   }
 
   /** Whether a request waits for credits that no reply under way will bring. */
@@ -191,7 +248,8 @@ final class Outbox {
     }
     inFlight.clear();
     cancels.clear();
-    for (ArrayDeque<PendingRequest> lane : List.of(withdrawn, urgent, small, bulk)) {
+    for (ArrayDeque<PendingRequest> lane :
+        List.of(withdrawn, login, expired, again, urgent, small, bulk)) {
       while (!lane.isEmpty()) {
         addChain(open, lane.poll());
       }
@@ -214,7 +272,7 @@ final class Outbox {
   }
 
   private void withdraw(PendingRequest call) {
-    for (ArrayDeque<PendingRequest> lane : List.of(urgent, small, bulk)) {
+    for (ArrayDeque<PendingRequest> lane : List.of(again, urgent, small, bulk)) {
       for (PendingRequest head : lane) {
         for (PendingRequest part = head; part != null; part = part.next) {
           if (part == call) {
@@ -227,7 +285,21 @@ final class Outbox {
     }
   }
 
+  private ArrayDeque<PendingRequest> laneOf(PendingRequest head) {
+    return switch (head.request.command) {
+      case SESSION_SETUP -> login;
+      case OPLOCK_BREAK -> urgent;
+      default -> head.isBulk() ? bulk : small;
+    };
+  }
+
   private ArrayDeque<PendingRequest> lane() {
+    if (held) {
+      return login;
+    }
+    if (!again.isEmpty()) {
+      return again;
+    }
     if (!urgent.isEmpty()) {
       return urgent;
     }
@@ -236,6 +308,10 @@ final class Outbox {
 
   /** Decides whether the chain travels whole or its head alone, and whether credits cover that. */
   private boolean isAffordable(PendingRequest head) {
+    if (held) {
+      // What is under way must be turned away too, or it would pass what already has been.
+      return credits.cover(head.charge(), true) && !(hasExpired && credits.areOwed());
+    }
     int charge = 0;
     int behindCreate = 0;
     boolean createSeen = false;

@@ -2,6 +2,7 @@ package leasefs.redirector.wire;
 
 import static java.util.Objects.requireNonNull;
 
+import java.nio.ByteBuffer;
 import leasefs.redirector.Errno;
 import org.jspecify.annotations.Nullable;
 
@@ -44,6 +45,12 @@ final class PendingRequest {
 
   /** For a repeated close, how it failed in its compound. */
   @Nullable Integer firstStatus;
+
+  /** How often it was turned away because the session had expired. */
+  int expiries;
+
+  /** Whether that has just happened to the first part of its frame. */
+  boolean behindExpired;
 
   boolean cancelSent;
   volatile boolean written;
@@ -94,6 +101,18 @@ final class PendingRequest {
   /** The size without the padding before a next part. */
   int size() {
     return Header.SIZE + body.size() + (is(Command.WRITE) ? payload : 0);
+  }
+
+  /** Forgets that it was sent. */
+  void rewind() {
+    header = null;
+    asyncId = null;
+    behindExpired = false;
+    cancelSent = false;
+    written = false;
+    for (ByteBuffer buffer : request.buffers) {
+      buffer.rewind();
+    }
   }
 
   /** Names the real handle, so that this part can travel first. */

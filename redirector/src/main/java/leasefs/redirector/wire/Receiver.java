@@ -84,7 +84,7 @@ final class Receiver {
         dispatcher.broken(reply);
       } else {
         PendingRequest call = outbox.find(header);
-        if (!sealed) {
+        if (!sealed && !ExpiredRequests.isMoot(call)) {
           security.check(call.request, header, content.array(), at, length);
         }
         dispatcher.reply(call, reply);

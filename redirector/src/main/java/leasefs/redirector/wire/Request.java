@@ -45,7 +45,7 @@ public final class Request<T> {
   private @Nullable Supplier<String> detail;
   private @Nullable T nothing;
   private int[] nothingStatuses = NO_STATUSES;
-  private boolean mayOverflow;
+  private int otherSuccess = NtStatus.SUCCESS;
 
   volatile boolean cancelled;
   volatile @Nullable PendingRequest call;
@@ -99,7 +99,13 @@ public final class Request<T> {
   /** Accepts an answer whose end did not fit. */
   @CanIgnoreReturnValue
   Request<T> mayOverflow() {
-    mayOverflow = true;
+    return alsoReads(NtStatus.BUFFER_OVERFLOW);
+  }
+
+  /** Reads a reply with this status like a successful one. */
+  @CanIgnoreReturnValue
+  Request<T> alsoReads(int status) {
+    otherSuccess = status;
     return this;
   }
 
@@ -111,7 +117,7 @@ public final class Request<T> {
   /** The result, or null if the status is a failure. */
   @Nullable T decode(Reply answer) throws ProtocolException {
     int status = answer.header().status();
-    if (status == NtStatus.SUCCESS || (mayOverflow && status == NtStatus.BUFFER_OVERFLOW)) {
+    if (status == NtStatus.SUCCESS || status == otherSuccess) {
       return decoder.read(answer);
     }
     for (int harmless : nothingStatuses) {

@@ -2,6 +2,7 @@ package leasefs.redirector.wire;
 
 import static java.util.Objects.requireNonNull;
 
+import java.io.IOException;
 import java.net.ProtocolException;
 import java.security.GeneralSecurityException;
 import java.security.MessageDigest;
@@ -88,12 +89,18 @@ final class Security {
 
   /** Refuses an unencrypted reply that is less protected than its request, [MS-SMB2] 3.2.5.1. */
   void check(Request<?> request, Header header, byte[] bytes, int start, int length)
-      throws ProtocolException {
-    // A server that has dropped the session has no key. Believing it only ends the connection.
-    if (NtStatus.endsSession(header.status()) && request.otherTree == null) {
-      return;
-    }
+      throws IOException {
     Protection needed = protection(request);
+    // A server that has dropped the session has no key. Believing it only ends the connection.
+    // An expiry makes us send the request again, so that must be as authentic as any reply.
+    int status = header.status();
+    boolean proven =
+        needed == Protection.PLAIN || (needed == Protection.SIGNED && header.has(Header.SIGNED));
+    if (NtStatus.endsSession(status)
+        && request.otherTree == null
+        && !(status == NtStatus.NETWORK_SESSION_EXPIRED && proven)) {
+      throw NtStatus.sessionEnded(status);
+    }
     if (needed == Protection.ENCRYPTED) {
       throw new ProtocolException("plaintext on an encrypted session");
     }

@@ -65,6 +65,21 @@ final class SessionSetup {
     return out.i64(previousSessionId).bytes(token);
   }
 
+  /** A round on a session that exists. It travels under that session's keys, which stay. */
+  static Request<Answer> again(byte[] token, boolean signingRequired) {
+    Request<Answer> request =
+        new Request<>(
+            Command.SESSION_SETUP,
+            "authenticate again",
+            null,
+            (out, terms) ->
+                out.bytes(request(token, signingRequired, /* previousSessionId= */ 0)).size(),
+            SessionSetup::read);
+    request.otherTree = 0;
+    request.alwaysSigned = true;
+    return request.alsoReads(NtStatus.MORE_PROCESSING_REQUIRED);
+  }
+
   static Answer read(Reply reply) throws ProtocolException {
     int status = reply.header().status();
     if (status != NtStatus.SUCCESS && status != NtStatus.MORE_PROCESSING_REQUIRED) {

@@ -5,8 +5,10 @@ import com.sun.security.auth.module.UnixSystem;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import javax.security.auth.Subject;
 import javax.security.auth.login.LoginException;
@@ -14,49 +16,109 @@ import leasefs.redirector.Login;
 import leasefs.redirector.ShareException;
 import org.jspecify.annotations.Nullable;
 
-/** A file of Kerberos tickets. */
-record TicketCache(Path file) {
+/**
+ * Where a login's Kerberos tickets are.
+ *
+ * @param file where to look first, if anywhere
+ * @param asksTools whether to go on to the cache that MIT's tools take for the default
+ */
+record TicketCache(@Nullable Path file, boolean asksTools) {
   private static final String CONFIG_PROPERTY = "java.security.krb5.conf";
   private static final String FILE_PREFIX = "FILE:";
 
-  static TicketCache of(Login.Kerberos login) throws ShareException {
+  /** Keeps a copied ticket off the disk. */
+  private static final Path MEMORY = Path.of("/dev/shm");
+
+  static TicketCache of(Login.Kerberos login) {
     Path file = login.ticketCache();
-    return new TicketCache(file == null ? defaultCache(System.getenv("KRB5CCNAME")) : file);
+    return file == null ? named(System.getenv("KRB5CCNAME")) : new TicketCache(file, false);
   }
 
-  /** The file that a value of KRB5CCNAME names. */
-  static Path defaultCache(@Nullable String name) throws ShareException {
+  /** Takes a value of KRB5CCNAME. Without one, krb5.conf may name a cache of any type. */
+  static TicketCache named(@Nullable String name) {
     if (name == null || name.isEmpty()) {
-      return Path.of("/tmp/krb5cc_" + new UnixSystem().getUid());
+      return new TicketCache(Path.of("/tmp/krb5cc_" + new UnixSystem().getUid()), true);
     }
     if (name.startsWith(FILE_PREFIX)) {
-      return Path.of(name.substring(FILE_PREFIX.length()));
+      return new TicketCache(Path.of(name.substring(FILE_PREFIX.length())), false);
     }
-    if (name.matches("[A-Za-z]+:.*")) {
-      throw refused(
-          "the Kerberos ticket cache "
-              + name
-              + " is of an unsupported type; set KRB5CCNAME=FILE:PATH and run kinit");
-    }
-    return Path.of(name);
+    return name.matches("[A-Za-z]+:.*")
+        ? new TicketCache(null, true)
+        : new TicketCache(Path.of(name), false);
   }
 
-  /** Equal for as long as the login's tickets stay the same. */
-  static Object version(Login.Kerberos login) {
+  /** Equal for as long as the tickets stay the same. */
+  Object version() {
+    List<Object> marks = new ArrayList<>();
     try {
-      return Files.readAttributes(of(login).file, "size,lastModifiedTime");
-    } catch (IOException none) {
-      return "";
+      if (file != null && Files.exists(file)) {
+        marks.add(Files.readAttributes(file, "size,lastModifiedTime"));
+      }
+      if (asksTools) {
+        marks.add(KerberosTools.list());
+      }
+    } catch (IOException e) {
+      marks.add(String.valueOf(e.getMessage()));
     }
+    return marks;
   }
 
   /** The principal, with a ticket-granting ticket that is valid now. */
   Subject read() throws ShareException {
+    Subject subject = file == null ? null : load(file);
+    if (subject != null) {
+      return subject;
+    }
+    if (file != null && !asksTools) {
+      throw noTicketIn(file);
+    }
+    try {
+      return throughTools();
+    } catch (ShareException e) {
+      throw e;
+    } catch (IOException e) {
+      throw Refusals.noTicket(
+          "no valid Kerberos ticket"
+              + (file == null ? "" : " in " + file + " or")
+              + " in the default cache ("
+              + e.getMessage()
+              + "); run kinit. A KCM or KEYRING cache takes klist and kvno of MIT Kerberos 1.19 or"
+              + " later; without them, set KRB5CCNAME=FILE:PATH for kinit and the mount");
+    }
+  }
+
+  private static Subject throughTools() throws IOException {
+    KerberosTools.Listing cache = KerberosTools.list();
+    Path own = named(cache.name()).file;
+    if (own != null) {
+      return loadOrRefuse(own, own);
+    }
+    // Only its owner can enter such a folder.
+    Path folder =
+        Files.isWritable(MEMORY)
+            ? Files.createTempDirectory(MEMORY, "leasefs")
+            : Files.createTempDirectory("leasefs");
+    Path copy = folder.resolve("ticket");
+    try {
+      KerberosTools.export(cache, copy);
+      return loadOrRefuse(copy, cache.name());
+    } finally {
+      Files.deleteIfExists(copy);
+      Files.delete(folder);
+    }
+  }
+
+  private static Subject loadOrRefuse(Path file, Object name) throws ShareException {
+    Subject subject = load(file);
+    if (subject == null) {
+      throw expired(name);
+    }
+    return subject;
+  }
+
+  private static @Nullable Subject load(Path file) {
     if (!Files.isReadable(file)) {
-      throw refused(
-          "no Kerberos ticket: cannot read "
-              + file
-              + "; run kinit, with KRB5CCNAME=FILE:PATH if it keeps tickets elsewhere");
+      return null;
     }
     useConfig(System.getenv("KRB5_CONFIG"));
     Subject subject = new Subject();
@@ -73,10 +135,10 @@ record TicketCache(Path file) {
     try {
       module.login();
       module.commit();
-    } catch (LoginException e) {
-      throw refused("no valid Kerberos ticket in " + file + "; it may have expired, so run kinit");
+      return subject;
+    } catch (LoginException none) {
+      return null;
     }
-    return subject;
   }
 
   /** Java ignores KRB5_CONFIG, and reads one file where MIT's tools take a list. */
@@ -89,7 +151,15 @@ record TicketCache(Path file) {
     }
   }
 
-  private static ShareException refused(String message) {
-    return Refusals.noTicket(message);
+  private static ShareException noTicketIn(Path file) {
+    return Files.isReadable(file)
+        ? expired(file)
+        : Refusals.noTicket(
+            "no Kerberos ticket: cannot read " + file + "; run kinit -c FILE:" + file);
+  }
+
+  private static ShareException expired(Object cache) {
+    return Refusals.noTicket(
+        "no valid Kerberos ticket in " + cache + "; it may have expired, so run kinit");
   }
 }

@@ -35,7 +35,11 @@ final class Client implements Events, AutoCloseable {
   }
 
   Client(ConnectOptions options, UUID guid, long previousSession) throws ShareException {
-    connection = Connection.open(Env.SYSTEM, options, guid, previousSession, this, trace);
+    this(Env.SYSTEM, options, guid, previousSession);
+  }
+
+  Client(Env env, ConnectOptions options, UUID guid, long previousSession) throws ShareException {
+    connection = Connection.open(env, options, guid, previousSession, this, trace);
   }
 
   static Options to(Samba samba) {

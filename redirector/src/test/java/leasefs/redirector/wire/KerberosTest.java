@@ -1,7 +1,6 @@
 package leasefs.redirector.wire;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -68,11 +67,11 @@ class KerberosTest {
   }
 
   @Test
-  void takesOnlyFilesAsTicketCaches() throws Exception {
-    assertThat(TicketCache.defaultCache("FILE:/a/b")).isEqualTo(Path.of("/a/b"));
-    assertThat(TicketCache.defaultCache("/a/b:c")).isEqualTo(Path.of("/a/b:c"));
-    assertThat(TicketCache.defaultCache(null).toString()).matches("/tmp/krb5cc_\\d+");
-    assertThatThrownBy(() -> TicketCache.defaultCache("KEYRING:persistent:1000"))
-        .hasMessageContainingAll("unsupported type", "KRB5CCNAME=FILE:");
+  void leavesEveryCacheButAFileToTheTools() {
+    assertThat(TicketCache.named("FILE:/a/b")).isEqualTo(new TicketCache(Path.of("/a/b"), false));
+    assertThat(TicketCache.named("/a/b:c")).isEqualTo(new TicketCache(Path.of("/a/b:c"), false));
+    assertThat(TicketCache.named("KEYRING:persistent:1000")).isEqualTo(new TicketCache(null, true));
+    assertThat(TicketCache.named(null).file().toString()).matches("/tmp/krb5cc_\\d+");
+    assertThat(TicketCache.named(null).asksTools()).isTrue();
   }
 }
