@@ -3,7 +3,6 @@ package leasefs.redirector.names;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import java.util.Optional;
 import java.util.function.Function;
-import java.util.function.Predicate;
 import leasefs.redirector.Rights;
 import leasefs.redirector.ShareException;
 import leasefs.redirector.env.Env;
@@ -46,7 +45,7 @@ public record ByName(Env env, Closes closes, Tree tree, PathLock paths, Director
                   c ->
                       onlyPathMeant && !call.isRepeated()
                           ? send(call, c, node, name, access, step)
-                          : sendIf(node::isProvenBy, call, c, node, name, access, step));
+                          : sendApart(call, c, node, name, access, step, true));
           if (reply.isPresent()) {
             return reply.get();
           }
@@ -87,21 +86,21 @@ public record ByName(Env env, Closes closes, Tree tree, PathLock paths, Director
       }
     }
     // The step must wait for another client's break, which only a compound's last part may do.
-    Optional<T> reply = sendIf(anything -> true, call, connection, node, name, access, step);
+    Optional<T> reply = sendApart(call, connection, node, name, access, step, false);
     closes.await(call);
     return reply;
   }
 
   /** The same in a round trip more, so that the step can spare a file that has taken the name. */
   @CanIgnoreReturnValue
-  private <T> Optional<T> sendIf(
-      Predicate<FileInfo> isMeant,
+  private <T> Optional<T> sendApart(
       Call call,
       Connection connection,
       RemoteNode node,
       @Nullable Dentry name,
       Create.Access access,
-      Function<HandleId, Request<T>> step)
+      Function<HandleId, Request<T>> step,
+      boolean onlyOnNode)
       throws ShareException {
     return opening(
         node,
@@ -112,7 +111,7 @@ public record ByName(Env env, Closes closes, Tree tree, PathLock paths, Director
           try {
             Opened opened = call.ask(connection, open);
             boolean onNode = node.isShownBy(opened.info());
-            if (!isMeant.test(opened.info())) {
+            if (onlyOnNode && !onNode) {
               return Optional.empty();
             }
             T reply = call.ask(connection, step.apply(opened.handle()));
@@ -161,7 +160,7 @@ public record ByName(Env env, Closes closes, Tree tree, PathLock paths, Director
     Create.Access access = Create.Access.SET_ATTRIBUTES;
     if (readOnly) {
       try {
-        sendIf(node::isShownBy, call, connection, node, name, access, step);
+        sendApart(call, connection, node, name, access, step, true);
       } catch (StatusException e) {
         if (!Replies.isMissing(e)) {
           throw e;

@@ -9,6 +9,7 @@ import leasefs.redirector.ShareException;
 import leasefs.redirector.session.Call;
 import leasefs.redirector.session.Compound;
 import leasefs.redirector.session.Naming;
+import leasefs.redirector.state.Identity;
 import leasefs.redirector.wire.Connection;
 import leasefs.redirector.wire.FileInfo;
 
@@ -44,10 +45,11 @@ public record Dentry(RemoteNode folder, String name) {
     return Naming.join(folder.onShare(), name);
   }
 
-  /** Asks the server for proof that it stands for a node. */
+  /** Asks for proof that it stands for a node. A folder takes less: our changes move its times. */
   public boolean leadsTo(RemoteNode node, Call call, Connection connection) throws ShareException {
     FileInfo info = Compound.stat(call, connection, onShare());
-    return info != null && node.isProvenBy(info);
+    Identity.Match match = info == null ? Identity.Match.DIFFERENT : node.identity().compare(info);
+    return match == Identity.Match.SAME || (match == Identity.Match.UNKNOWN && node.isFolder());
   }
 
   /** Whether a server that ignores letter case takes the two for one. */

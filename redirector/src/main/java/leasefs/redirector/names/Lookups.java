@@ -54,6 +54,7 @@ public record Lookups(
   }
 
   /** Starts again if what it found is replaced before its attributes are in. */
+  @CanIgnoreReturnValue
   public Entry lookup(Call call, Dentry name) throws ShareException {
     for (int races = 1; ; races++) {
       try {
@@ -82,6 +83,10 @@ public record Lookups(
         return entry;
       }
       slot = ask(call, name);
+      if (slot.node() != null && slot.node().isFolder()) {
+        // An outdated answer can leave it without one.
+        slot.node().requirePath();
+      }
       if (slot.node() == null || !slot.node().isCached()) {
         return entry(slot);
       }

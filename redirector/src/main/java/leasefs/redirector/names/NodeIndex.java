@@ -34,11 +34,8 @@ final class NodeIndex {
       return here;
     }
     for (RemoteNode node : namesakes(info.fileId())) {
-      // A folder that still has another name has not moved here: the server shows it twice.
-      boolean free =
-          !node.isFolder()
-              || node.names().contains(name)
-              || (!node.hasPath() && !name.folder().isWithin(node));
+      // A folder that still has its name has not moved here: the server shows it twice.
+      boolean free = !node.isFolder() || (!node.hasPath() && !name.folder().isWithin(node));
       if (node.kind() == found.kind() && free && isShownAt(node, name, info)) {
         return node;
       }
@@ -93,8 +90,8 @@ final class NodeIndex {
       // A lease is tied to the name that it was asked for under.
       names.add(node.hasHandle() ? names.size() : 0, name);
       node.renamed(names);
+      register(node, name);
     }
-    register(node, name);
   }
 
   void move(RemoteNode node, Dentry from, Dentry to) {

@@ -145,7 +145,7 @@ public final class Notices {
   /** Looks up a folder's new name, so that programs which are inside it can go on. */
   private void follow(Dentry to) {
     try {
-      lookups.ask(session.call(), to);
+      lookups.lookup(session.call(), to);
     } catch (ShareException e) {
       LOG.debug("cannot follow a rename to {}", Printable.of(to.path()));
     }

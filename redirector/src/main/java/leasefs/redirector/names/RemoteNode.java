@@ -222,12 +222,6 @@ public final class RemoteNode implements Node {
     };
   }
 
-  /** The same with proof. A folder takes less, since our own changes inside it move its times. */
-  boolean isProvenBy(FileInfo info) {
-    Identity.Match match = identity().compare(info);
-    return match == Identity.Match.SAME || (match == Identity.Match.UNKNOWN && isFolder());
-  }
-
   /** Takes the file id of a node that had none. */
   public synchronized void identified(FileInfo info) {
     fileId = fileId == 0 ? info.fileId() : fileId;

@@ -281,23 +281,20 @@ public final class Tree {
     FileInfo info = found.info();
     RemoteNode node = index.recognize(name, found, cache.last(name));
     if (node == null) {
-      node = new RemoteNode(shared, ids.incrementAndGet(), found.kind(), info.dfsLink(), null);
+      node = new RemoteNode(shared, ids.incrementAndGet(), found.kind(), info.dfsLink(), name);
       node.identified(info);
       if (node.isFolder()) {
         index.addAlias(node);
       }
     }
-    boolean current = cache.accepts(name, askedAt);
-    if (node.isFolder() && !node.equals(index.folderAt(name))) {
+
+    if (node.isFolder() && !node.names().contains(name)) {
       // Notices from below its new name have found no folder to apply to.
       index.namesakes(info.fileId()).stream()
           .filter(RemoteNode::isFolder)
           .forEach(cache::expireWithin);
     }
-    if (!current && node.names().isEmpty() && index.folderAt(name) != null) {
-      // An outdated answer must not take the name from the folder that has it now.
-      node.renamed(List.of(name));
-    } else if (current || node.names().isEmpty() || isUnconfirmedFile(node)) {
+    if (cache.accepts(name, askedAt) || takesOutdatedName(node, name)) {
       for (Dentry old : index.seen(node, name, info)) {
         if (node.equals(cache.last(old))) {
           cache.doubt(old);
@@ -314,10 +311,12 @@ public final class Tree {
     return new Slot<>(name.name(), node, askedAt, validUntil);
   }
 
-  /** Whether a file's names are all in doubt, so that even an outdated answer tells more. */
-  private boolean isUnconfirmedFile(RemoteNode node) {
-    return !node.isFolder()
-        && node.names().stream().noneMatch(name -> node.equals(cache.last(name)));
+  /** Whether even an outdated answer tells more than we know. It must not unseat another folder. */
+  @GuardedBy("this")
+  private boolean takesOutdatedName(RemoteNode node, Dentry name) {
+    return node.isFolder()
+        ? node.names().isEmpty() && index.folderAt(name) == null
+        : node.names().stream().noneMatch(own -> node.equals(cache.last(own)));
   }
 
   /** A listing does not tell a file's links, but it has at least the names that we see. */
