@@ -132,7 +132,17 @@ public final class Redirector implements Share {
 
     Scan scan = new Scan(session, policy, names, paths, files, active);
     opens =
-        new Opens(env, session, telemetry, journal, options.lazyClose(), tree, paths, files, scan);
+        new Opens(
+            env,
+            session,
+            telemetry,
+            journal,
+            options.lazyClose(),
+            tree,
+            paths,
+            lookups,
+            files,
+            scan);
     creation = new Creation(env, session, tree, paths, lookups, changes, files, opens);
     removal = new Removal(env, tree, paths, leases, lookups, changes, files);
     renaming =

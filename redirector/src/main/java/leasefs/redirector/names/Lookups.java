@@ -83,9 +83,9 @@ public record Lookups(
         return entry;
       }
       slot = ask(call, name);
-      if (slot.node() != null && slot.node().isFolder()) {
-        // An outdated answer can leave it without one.
-        slot.node().requirePath();
+      if (slot.node() != null && slot.node().isFolder() && !slot.node().hasPath()) {
+        // The answer was outdated.
+        throw slot.node().stale();
       }
       if (slot.node() == null || !slot.node().isCached()) {
         return entry(slot);
@@ -143,6 +143,16 @@ public record Lookups(
     }
     List<Dentry> names = node.names();
     if (names.isEmpty() || !listIfItPays(call, names.get(0).folder()) || !node.isFresh()) {
+      stat(call, node);
+    }
+  }
+
+  /**
+   * For a call that came by a path. The kernel can still show a name that the node has lost, and a
+   * handle would reach its file all the same.
+   */
+  public void requireName(Call call, RemoteNode node) throws ShareException {
+    if (node.isHeld() && cache.isUnconfirmed(node)) {
       stat(call, node);
     }
   }

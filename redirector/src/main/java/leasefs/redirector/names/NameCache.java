@@ -59,6 +59,11 @@ public final class NameCache {
     return namesIn(name.folder()).last(name.name());
   }
 
+  /** Whether none of a node's names was last seen to stand for it. */
+  synchronized boolean isUnconfirmed(RemoteNode node) {
+    return node.names().stream().noneMatch(name -> node.equals(last(name)));
+  }
+
   /** A folder's cached listing, if it is current. */
   public synchronized @Nullable Listing listing(RemoteNode folder) {
     long version = listingVersion(folder);

@@ -173,13 +173,6 @@ public final class RemoteNode implements Node {
     return isRoot() || names.stream().anyMatch(name -> name.folder().hasPath());
   }
 
-  /** For a call that came by a path. The kernel can still show a name that the node has lost. */
-  public void requirePath() throws ShareException {
-    if (!hasPath()) {
-      throw stale();
-    }
-  }
-
   /** The path to send. */
   public String onShare() throws ShareException {
     return isRoot() ? shared.rootPath : name().onShare();

@@ -316,7 +316,7 @@ public final class Tree {
   private boolean takesOutdatedName(RemoteNode node, Dentry name) {
     return node.isFolder()
         ? node.names().isEmpty() && index.folderAt(name) == null
-        : node.names().stream().noneMatch(own -> node.equals(cache.last(own)));
+        : cache.isUnconfirmed(node);
   }
 
   /** A listing does not tell a file's links, but it has at least the names that we see. */

@@ -56,7 +56,7 @@ public record AttributeChanges(
     if (size < 0) {
       throw new ShareException(Errno.EINVAL, "a size is negative");
     }
-    node.requirePath();
+    lookups.requireName(call, node);
     RemoteFile file = files.of(node);
     try (OpenFile temporary =
         file.opens().hasWriters() ? null : opens.open(call, node, OpenMode.WRITE)) {

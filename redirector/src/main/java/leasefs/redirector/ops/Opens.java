@@ -15,6 +15,7 @@ import leasefs.redirector.handle.Opener;
 import leasefs.redirector.handle.ServerOpen;
 import leasefs.redirector.journal.Journal;
 import leasefs.redirector.names.Dentry;
+import leasefs.redirector.names.Lookups;
 import leasefs.redirector.names.PathLock;
 import leasefs.redirector.names.RemoteNode;
 import leasefs.redirector.names.Tree;
@@ -34,6 +35,7 @@ public record Opens(
     boolean lazyClose,
     Tree tree,
     PathLock paths,
+    Lookups lookups,
     RemoteFiles files,
     Scan scan) {
   public OpenFile open(Call call, RemoteNode node, OpenMode mode) throws ShareException {
@@ -42,7 +44,7 @@ public record Opens(
           ? new ShareException(Errno.EISDIR, node.path() + " is a folder")
           : new ShareException(Errno.ELOOP, node.path() + " is a symbolic link");
     }
-    node.requirePath();
+    lookups.requireName(call, node);
     RemoteFile file = files.of(node);
     boolean write = mode.write() || mode.truncate();
 
