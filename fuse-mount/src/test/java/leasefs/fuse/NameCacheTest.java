@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.lang.ref.WeakReference;
 import java.util.SplittableRandom;
 import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 import java.util.stream.IntStream;
 import leasefs.fixtures.Eventually;
@@ -105,6 +106,36 @@ final class NameCacheTest extends MountedShare {
       python.expect("{os.getcwd() for _ in range(1000)}", "{'" + folder + "/" + name + "'}");
       python.ask("os.chdir('..')");
     }
+  }
+
+  @Test
+  void aDropSparesAFolderThatWasRenamedBackMeanwhile() {
+    MemoryNode sub = share.add(share.root, "sub", Node.Kind.FOLDER);
+    python.ask("os.chdir('sub')");
+    share.edit(share.root).remove("sub");
+    CountDownLatch answer = script.hold("lookup sub");
+    share.announce(share.root, "sub");
+    script.awaitStep("lookup sub");
+    share.edit(share.root).put("sub", sub);
+    python.expect("os.rename('../sub', '../away'); os.rename('../away', '../sub')", "None");
+    answer.countDown();
+    long until = System.nanoTime() + TimeUnit.MILLISECONDS.toNanos(300);
+    while (System.nanoTime() < until) {
+      python.expect("os.getcwd()", folder + "/sub");
+    }
+  }
+
+  @Test
+  void aRenameDoesNotCarryANameAwayFromItsDrop() {
+    share.file("f", "former");
+    script.once(
+        "lookup g",
+        () -> {
+          share.file("f", "latest");
+          share.announce(share.root, "f");
+        });
+    python.expect("os.rename('f', 'g')", "None");
+    Eventually.passes(() -> python.expect("get('g')", "latest"));
   }
 
   @Test

@@ -3,6 +3,8 @@ package leasefs.fuse;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import leasefs.fixtures.Eventually;
+import leasefs.redirector.Errno;
+import leasefs.redirector.ShareException;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -52,6 +54,27 @@ final class ReplacedFileTest extends MountedShare {
     share.replace("f", "");
     share.edit(share.root).remove("f");
     python.expect("get('f')", "ENOENT");
+  }
+
+  @Test
+  void aSecondTryReportsWhyItWasRefused() {
+    python.ask("os.stat('f')");
+    refuseOpensWithinLookups();
+    python.expect("get('f')", "EACCES");
+  }
+
+  /** Each open finds the file replaced, and one that a lookup makes is refused. */
+  private void refuseOpensWithinLookups() {
+    int lookups = script.count("lookup f");
+    script.once(
+        "open",
+        () -> {
+          share.replace("f", "whole");
+          refuseOpensWithinLookups();
+          if (script.count("lookup f") > lookups) {
+            throw new ShareException(Errno.EACCES, "as the test asked");
+          }
+        });
   }
 
   private void replaceAfterLookups(int count) {
