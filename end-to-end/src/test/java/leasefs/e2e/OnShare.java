@@ -10,7 +10,7 @@ import leasefs.fixtures.Eventually;
 import leasefs.fixtures.Message;
 import leasefs.fixtures.Mount;
 import leasefs.fixtures.Rig;
-import leasefs.fixtures.Samba;
+import leasefs.fixtures.SmbServer;
 import leasefs.fixtures.Traffic;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
@@ -20,7 +20,7 @@ import org.junit.jupiter.api.TestInstance;
 /** Tests that share a server and its mounts. Each has a folder of its own. */
 @TestInstance(TestInstance.Lifecycle.PER_CLASS)
 public abstract class OnShare implements InFolder {
-  private final Samba.Builder server;
+  private final SmbServer.Starter server;
   private final String options;
   private final Map<String, Mount> furtherMounts = new HashMap<>();
   private int tests;
@@ -28,7 +28,7 @@ public abstract class OnShare implements InFolder {
   protected Rig rig;
   protected Mount mount;
 
-  protected OnShare(Samba.Builder server, String options) {
+  protected OnShare(SmbServer.Starter server, String options) {
     this.server = server;
     this.options = options;
   }

@@ -83,7 +83,7 @@ final class FaultRun {
       AtomicBoolean reached = new AtomicBoolean();
       ReplyEdits.editAll(relay, frame, unchanged -> reached.set(true));
       Eventually.until("the frame has come", reached::get);
-      rig.samba().restart();
+      rig.server().restart();
     } else if (random.nextBoolean()) {
       relay.before(frame, outage.fault).await();
     } else {

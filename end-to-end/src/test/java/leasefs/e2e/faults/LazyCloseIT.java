@@ -201,7 +201,7 @@ final class LazyCloseIT {
       Trap stall = rig.relay().before(Relay.request(MessageKind.WRITE), Fault.STALL);
       user.must("write(f, b'ours')");
       stall.await();
-      rig.samba().restart();
+      rig.server().restart();
       rig.other().put("a", "their text");
       user.must("(put(f, pattern(1, 2 << 20), 4), close(f))");
     }

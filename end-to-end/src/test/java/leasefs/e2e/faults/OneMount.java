@@ -7,7 +7,7 @@ import leasefs.fixtures.Message;
 import leasefs.fixtures.MessageKind;
 import leasefs.fixtures.Mount;
 import leasefs.fixtures.Rig;
-import leasefs.fixtures.Samba;
+import leasefs.fixtures.SmbServer;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeAll;
@@ -22,19 +22,19 @@ abstract class OneMount {
   User user;
   String name;
 
-  private final Samba.Builder samba;
+  private final SmbServer.Starter server;
   private final String options;
   private int tests;
   private int logged;
 
-  OneMount(Samba.Builder samba, String options) {
-    this.samba = samba;
+  OneMount(SmbServer.Starter server, String options) {
+    this.server = server;
     this.options = options;
   }
 
   @BeforeAll
   final void startMount() {
-    rig = Rig.start(samba);
+    rig = Rig.start(server);
     mount = rig.mount(OutageKind.TIMEOUT, options);
   }
 

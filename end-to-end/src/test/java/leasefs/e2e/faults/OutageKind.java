@@ -32,7 +32,7 @@ enum OutageKind {
     rig.relay().refuse();
     rig.relay().inject(fault);
     if (this == KILLED_SERVER) {
-      rig.samba().restart();
+      rig.server().restart();
     }
   }
 

@@ -48,7 +48,7 @@ final class RestartsIT extends OneMount {
   private void restart(int times) {
     for (int i = 0; i < times; i++) {
       user.must("put(f, pattern(" + i + ", 500000), 0)");
-      rig.samba().restart();
+      rig.server().restart();
       user.must("fsync(f)");
       assertThat(rig.onServer(name)).hasBinaryContent(Writer.pattern(i, 500_000));
     }

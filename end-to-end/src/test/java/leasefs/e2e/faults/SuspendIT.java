@@ -24,7 +24,7 @@ final class SuspendIT extends OneMount {
     try {
       // The server forgets us, and nothing tells the mount so.
       rig.relay().inject(Fault.BLACK_HOLE);
-      rig.samba().restart();
+      rig.server().restart();
       rig.other().overwrite(name, "new");
       Thread.sleep(SLEEP.toMillis());
       user.begin("pread(f, 9, 0)");

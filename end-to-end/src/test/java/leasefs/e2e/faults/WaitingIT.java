@@ -12,14 +12,14 @@ import leasefs.fixtures.Fault;
 import leasefs.fixtures.MessageKind;
 import leasefs.fixtures.Mount;
 import leasefs.fixtures.Relay;
-import leasefs.fixtures.Samba;
+import leasefs.fixtures.SmbServer;
 import leasefs.fixtures.Trap;
 import org.junit.jupiter.api.Test;
 
 /** How long calls wait for an absent server, and what ends the wait. */
 final class WaitingIT extends OneMount {
   WaitingIT() {
-    super(Samba.builder(), "soft");
+    super(SmbServer.chosen(), "soft");
   }
 
   @Test

@@ -8,7 +8,7 @@ import leasefs.fixtures.Eventually;
 import leasefs.fixtures.HeldFile;
 import leasefs.fixtures.Message;
 import leasefs.fixtures.MessageKind;
-import leasefs.fixtures.Samba;
+import leasefs.fixtures.SmbServer;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -16,7 +16,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 /** Locks among the programs of one mount, and what a client that is not a mount sees of them. */
 class LocksOnOneMountIT extends OnShare implements LockChecks {
   LocksOnOneMountIT() {
-    super(Samba.builder(), "");
+    super(SmbServer.chosen(), "");
   }
 
   @Test

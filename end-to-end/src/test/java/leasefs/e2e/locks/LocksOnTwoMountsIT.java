@@ -7,12 +7,12 @@ import java.nio.file.Path;
 import leasefs.e2e.OnShare;
 import leasefs.e2e.Python;
 import leasefs.fixtures.Eventually;
-import leasefs.fixtures.Samba;
+import leasefs.fixtures.SmbServer;
 import org.junit.jupiter.api.Test;
 
 class LocksOnTwoMountsIT extends OnShare implements LockChecks {
   LocksOnTwoMountsIT() {
-    super(Samba.builder(), "dirtimeo=3600,veto=*.db");
+    super(SmbServer.chosen(), "dirtimeo=3600,veto=*.db");
   }
 
   @Override

@@ -10,6 +10,7 @@ import java.util.concurrent.TimeUnit;
 import leasefs.fixtures.Eventually;
 import leasefs.fixtures.Mount;
 import leasefs.fixtures.Rig;
+import leasefs.fixtures.SmbServer;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
@@ -25,7 +26,7 @@ class ModelIT {
   /** Eight blocks and two parked handles, with no timer to hide a missed invalidation. */
   private static final String TINY = "cachesize=256K,maxparked=2,dirtimeo=3600,";
 
-  @AutoClose private final Rig rig = Rig.start();
+  @AutoClose private final Rig rig = Rig.start(SmbServer.chosen());
 
   @Test
   void theModelAgreesWithALocalDisk() throws IOException {

@@ -15,6 +15,7 @@ import leasefs.fixtures.Mount;
 import leasefs.fixtures.Program;
 import leasefs.fixtures.Rig;
 import leasefs.fixtures.Running;
+import leasefs.fixtures.SmbServer;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -28,7 +29,7 @@ class StressIT {
   private static final int THREADS = 3;
   private static final int WORDS = 5000;
 
-  @AutoClose private final Rig rig = Rig.start();
+  @AutoClose private final Rig rig = Rig.start(SmbServer.chosen());
 
   @ParameterizedTest
   @CsvSource({"oplock=lease, close=lazy", "oplock=batch, oplock=lease"})

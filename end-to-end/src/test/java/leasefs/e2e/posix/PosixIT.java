@@ -13,13 +13,13 @@ import leasefs.fixtures.Eventually;
 import leasefs.fixtures.HeldFile;
 import leasefs.fixtures.Mount;
 import leasefs.fixtures.OtherClient.Access;
-import leasefs.fixtures.Samba;
+import leasefs.fixtures.SmbServer;
 import org.junit.jupiter.api.Test;
 
 /** The checks through a mount, and what they leave on the server. */
 class PosixIT extends OnShare implements NameChecks, FileChecks {
   PosixIT() {
-    super(Samba.builder(), "");
+    super(SmbServer.chosen(), "");
   }
 
   @Test

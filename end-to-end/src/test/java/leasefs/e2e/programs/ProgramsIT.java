@@ -8,12 +8,12 @@ import java.util.Random;
 import leasefs.e2e.OnShare;
 import leasefs.fixtures.Message;
 import leasefs.fixtures.MessageKind;
-import leasefs.fixtures.Samba;
+import leasefs.fixtures.SmbServer;
 import org.junit.jupiter.api.Test;
 
 class ProgramsIT extends OnShare implements ProgramChecks {
   ProgramsIT() {
-    super(Samba.builder(), "");
+    super(SmbServer.chosen(), "");
   }
 
   @Test
