@@ -69,3 +69,8 @@ need_packages() {
 need_samba() {
   need_packages samba samba-vfs-modules smbclient fuse3 "$@"
 }
+
+# need_ksmbd: what it takes to build and boot the guest that runs ksmbd.
+need_ksmbd() {
+  need_packages kmod libnl-genl-3-200 qemu-system-x86 xz-utils
+}

@@ -96,8 +96,9 @@ public record Flushes(
     for (int tries = 1; ; tries++) {
       long askedAt = call.now();
       opener.query(call);
-      boolean crossed = writeBack.isPending() || pipeline.lastSentAt() > askedAt;
-      if (!crossed || server.rights().write() || tries == MAX_QUERIES) {
+      if (node.meta().wereAskedForSince(askedAt)
+          || server.rights().write()
+          || tries == MAX_QUERIES) {
         return;
       }
       drain(call);

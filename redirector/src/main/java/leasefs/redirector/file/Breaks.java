@@ -136,7 +136,9 @@ final class Breaks {
           call.await(node);
         }
       }
-      locks.push(call);
+      if (!locks.areSentButForNew()) {
+        locks.push(call);
+      }
       flushes.drain(call);
     } catch (ShareException e) {
       LOG.warn("cannot deliver {} for a break: {}", node, Printable.of(e.toString()));

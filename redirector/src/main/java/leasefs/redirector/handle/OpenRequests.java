@@ -35,6 +35,19 @@ public record OpenRequests(
     return policy.usesLeases(connection);
   }
 
+  /**
+   * Has the server's grants checked before a first open, if that is due. Here the caller holds no
+   * monitor.
+   */
+  public void checkGrants(Call call, Connection connection, Dentry name, boolean creating)
+      throws ShareException {
+    if (policy.caches(node) && creating) {
+      policy.checkIn(call, connection, name.folder().onShare());
+    } else if (policy.caches(node)) {
+      policy.checkOn(call, connection, name.onShare());
+    }
+  }
+
   /** Opens the file under its lease, or under a new one if there is none to join. */
   public OpenRequest open(
       Call call, Connection connection, Dentry name, Handle.Mode mode, boolean leased)

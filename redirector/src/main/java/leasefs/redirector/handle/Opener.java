@@ -153,6 +153,7 @@ public final class Opener {
         open(call, connection, write && !held.handle().deniesWrite(), FirstOpen.PLAIN)
             .throwIfFailed(node);
       } else {
+        requests.checkGrants(call, connection, node.name(), false);
         open(call, connection, write, first).throwIfFailed(node);
       }
       call.check();

@@ -145,6 +145,16 @@ public final class FileLocks {
         .conflict(call, wanted, table, usesServer && !server.rights().write());
   }
 
+  /**
+   * Whether the server has every lock that was granted, while a further one is being asked for. A
+   * break must not wait for that: the server may be holding its reply back for that very break.
+   */
+  public boolean areSentButForNew() {
+    synchronized (node) {
+      return taken.gate().isHeld() && taken.covers(table);
+    }
+  }
+
   /** Sends the locks that were kept under the write right. */
   public void push(Call call) throws ShareException {
     boolean pushed;

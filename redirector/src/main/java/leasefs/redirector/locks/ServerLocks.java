@@ -102,6 +102,16 @@ public final class ServerLocks {
     }
   }
 
+  /** Whether it holds at least what a table needs. */
+  boolean covers(LockTable table) {
+    RangeSet shared = table.union(false);
+    RangeSet exclusive = table.union(true);
+    for (Taken lock : held()) {
+      (lock.lock.exclusive() ? exclusive : shared).remove(lock.range());
+    }
+    return shared.isEmpty() && exclusive.isEmpty();
+  }
+
   void noteSeams(LockTable table) {
     synchronized (node) {
       if (table.isEmpty()) {

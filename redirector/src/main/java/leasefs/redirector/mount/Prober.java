@@ -76,7 +76,7 @@ record Prober(Env env, Call call, Connection connection) {
     long best = Long.MAX_VALUE;
     for (int i = 0; i < ECHOES; i++) {
       long start = call.now();
-      call.ask(connection, Requests.echo());
+      call.ask(connection, connection.probe());
       best = Math.min(best, call.now() - start);
     }
     return Duration.ofNanos(best);
@@ -89,7 +89,7 @@ record Prober(Env env, Call call, Connection connection) {
       Request<?> watch =
           Requests.watch(call.ask(connection, Requests.create(create)).handle(), true);
       connection.send(watch);
-      call.ask(connection, Requests.echo());
+      call.ask(connection, connection.probe());
       return Replies.failure(watch) == null;
     } catch (StatusException refused) {
       return false;

@@ -54,6 +54,7 @@ import leasefs.redirector.ops.Scan;
 import leasefs.redirector.ops.Syncing;
 import leasefs.redirector.ops.Xattrs;
 import leasefs.redirector.session.CachePolicy;
+import leasefs.redirector.session.CachingTrust;
 import leasefs.redirector.session.Call;
 import leasefs.redirector.session.Closes;
 import leasefs.redirector.session.Naming;
@@ -100,10 +101,10 @@ public final class Redirector implements Share {
     this.options = options;
     workers = env.newWorkers();
     session = new Session(env, connect, telemetry.trace());
-    policy = new CachePolicy(options);
-    journal = new Journal(env, options.stateFolder(), connect.address());
     Closes closes = new Closes();
-
+    CachingTrust trust = new CachingTrust(env, closes);
+    policy = new CachePolicy(options, trust);
+    journal = new Journal(env, options.stateFolder(), connect.address());
     PathLock paths = new PathLock();
     ExpectedNotices own = new ExpectedNotices(env);
     lifetimes = new Lifetimes(policy, options);
@@ -161,6 +162,7 @@ public final class Redirector implements Share {
             journal,
             tree,
             leases,
+            trust,
             router,
             active,
             watch::start);
@@ -183,6 +185,7 @@ public final class Redirector implements Share {
       throw new ShareException(
           Errno.EIO, "cannot deliver the journal of an earlier mount: " + e.getMessage());
     }
+    share.checkGrants();
     share.watch.start();
     share.workers.after(SWEEP, share::sweep);
     return share;
@@ -380,6 +383,16 @@ public final class Redirector implements Share {
       try (Permit connected = this::disconnect) {
         syncing.unmount();
       }
+    }
+  }
+
+  private void checkGrants() {
+    try {
+      if (!isReadOnly()) {
+        policy.checkIn(call(), session.latest(), session.options().address().folder());
+      }
+    } catch (ShareException e) {
+      LOG.debug("the server's grants are left for the first open to check: {}", e.errno());
     }
   }
 

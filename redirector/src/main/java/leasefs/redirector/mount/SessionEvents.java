@@ -12,6 +12,7 @@ import leasefs.redirector.journal.Journal;
 import leasefs.redirector.names.Dentry;
 import leasefs.redirector.names.DirectoryLeases;
 import leasefs.redirector.names.Tree;
+import leasefs.redirector.session.CachingTrust;
 import leasefs.redirector.session.Call;
 import leasefs.redirector.session.Closes;
 import leasefs.redirector.session.Naming;
@@ -30,6 +31,7 @@ record SessionEvents(
     Journal journal,
     Tree tree,
     DirectoryLeases leases,
+    CachingTrust trust,
     BreakRouter router,
     ActiveFiles active,
     Runnable startWatch)
@@ -38,14 +40,16 @@ record SessionEvents(
 
   @Override
   public void leaseBroken(LeaseBreak event) {
-    if (!router.leaseBroken(event)) {
+    if (!router.leaseBroken(event) && !trust.takes(event.key(), event.to())) {
       leases.broken(event.key());
     }
   }
 
   @Override
   public void oplockBroken(HandleId handle, Rights to) {
-    router.oplockBroken(handle, to);
+    if (!trust.takes(handle, to)) {
+      router.oplockBroken(handle, to);
+    }
   }
 
   @Override

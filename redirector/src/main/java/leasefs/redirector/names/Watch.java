@@ -126,7 +126,7 @@ public final class Watch {
       notices.sweep(Long.MAX_VALUE);
       arm(subscription);
       // By the reply to this, the server has either set the watch or refused it.
-      call.ask(connection, Requests.echo());
+      call.ask(connection, connection.probe());
       synchronized (this) {
         lifetimes.watchedSince(current == null ? 0 : env.nanoTime());
       }

@@ -162,6 +162,7 @@ public record Creation(
       Call call, Connection connection, RemoteFile file, Dentry name, @Nullable CreationTag tag)
       throws ShareException {
     Request<Boolean> tagging = tag == null ? null : tag.request(call);
+    file.requests().checkGrants(call, connection, name, true);
     OpenRequest request;
     synchronized (file.node()) {
       request = file.requests().create(call, connection, name);

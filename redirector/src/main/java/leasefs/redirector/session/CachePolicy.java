@@ -3,15 +3,19 @@ package leasefs.redirector.session;
 import java.util.List;
 import leasefs.redirector.Node;
 import leasefs.redirector.Rights;
+import leasefs.redirector.ShareException;
 import leasefs.redirector.ShareOptions;
 import leasefs.redirector.wire.Connection;
 
-/** What the options say to ask the server for. Immutable. */
+/** What to ask the server for, by the options and by what its grants are worth. Thread-safe. */
 public final class CachePolicy {
   private final ShareOptions.Oplock oplock;
   private final List<Glob> vetoes;
 
-  public CachePolicy(ShareOptions options) {
+  private final CachingTrust trust;
+
+  public CachePolicy(ShareOptions options, CachingTrust trust) {
+    this.trust = trust;
     oplock = options.oplock();
     vetoes = options.veto().stream().map(Glob::new).toList();
   }
@@ -25,7 +29,34 @@ public final class CachePolicy {
   }
 
   public Rights wanted(Node file) {
-    return switch (caches(file) ? oplock : ShareOptions.Oplock.NONE) {
+    return byOptions(caches(file) ? oplock : ShareOptions.Oplock.NONE)
+        .and(trust.coversWriteRight() ? Rights.RWH : Rights.R);
+  }
+
+  public boolean usesLeases(Connection connection) {
+    return wantsLeases(connection) && trust.coversLeases();
+  }
+
+  /** Checks the server's grants on a scratch file in this folder, unless enough is known. */
+  public void checkIn(Call call, Connection connection, String folder) throws ShareException {
+    check(call, connection, folder, true);
+  }
+
+  /** The same on a file that is about to be opened, for a mount that can make none. */
+  public void checkOn(Call call, Connection connection, String file) throws ShareException {
+    check(call, connection, file, false);
+  }
+
+  private void check(Call call, Connection connection, String path, boolean scratch)
+      throws ShareException {
+    boolean ofOplocks = byOptions(oplock).write();
+    if (trust.isOpen(wantsLeases(connection), ofOplocks)) {
+      trust.check(call, connection, path, scratch, wantsLeases(connection), ofOplocks);
+    }
+  }
+
+  private static Rights byOptions(ShareOptions.Oplock oplock) {
+    return switch (oplock) {
       case LEASE, BATCH -> Rights.RWH;
       case EXCLUSIVE -> Rights.RW;
       case LEVEL2 -> Rights.R;
@@ -34,7 +65,7 @@ public final class CachePolicy {
     };
   }
 
-  public boolean usesLeases(Connection connection) {
+  private boolean wantsLeases(Connection connection) {
     return connection.info().leasing()
         && (oplock == ShareOptions.Oplock.LEASE || oplock == ShareOptions.Oplock.FILTER);
   }

@@ -129,6 +129,11 @@ public final class Connection implements AutoCloseable {
     return outbox.sendsWritesAlone();
   }
 
+  /** A request that does nothing, and whose reply is as well protected as any other. */
+  public Request<Boolean> probe() {
+    return SessionMessages.probe(info().protection());
+  }
+
   /** False once the link is lost or closed, or the machine has been suspended. Cheap. */
   public boolean isAlive() {
     return exchange.isAlive();

@@ -192,6 +192,10 @@ final class Exchange implements Runnable {
         if (call.inherits && last == null) {
           throw StatusException.invalid(Errno.EINVAL, "no part before it has a handle");
         }
+        if (call.inherits && last != null && last.handle != null) {
+          // ksmbd hands a later part only a handle that the same compound has opened.
+          call.standAlone(last.handle);
+        }
         call.path = path;
         request.call = call;
         if (last == null) {

@@ -87,12 +87,13 @@ final class Outbox {
   }
 
   /**
-   * Queues an ECHO that may take the reserved credit. Only one is under way: after a truncated
+   * Queues a probe that may take the reserved credit. Only one is under way: after a truncated
    * frame their replies would pass for its rest, and so for signs of life.
    */
   synchronized void probe() {
-    if (urgent.isEmpty() && inFlight.values().stream().noneMatch(call -> call.is(Command.ECHO))) {
-      urgent.add(PendingRequest.of(Requests.echo(), terms));
+    if (urgent.isEmpty()
+        && inFlight.values().stream().noneMatch(call -> SessionMessages.isProbe(call.request))) {
+      urgent.add(PendingRequest.of(SessionMessages.probe(terms.server().protection()), terms));
     }
   }
 

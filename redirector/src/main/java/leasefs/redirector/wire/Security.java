@@ -101,12 +101,14 @@ final class Security {
         && !(status == NtStatus.NETWORK_SESSION_EXPIRED && proven)) {
       throw NtStatus.sessionEnded(status);
     }
+    // An interim reply is never signed, and ksmbd does not encrypt it. It decides no request.
+    if (header.isInterim()) {
+      return;
+    }
     if (needed == Protection.ENCRYPTED) {
       throw new ProtocolException("plaintext on an encrypted session");
     }
-    if (!header.isInterim()) {
-      verify(header, bytes, start, length, needed == Protection.SIGNED);
-    }
+    verify(header, bytes, start, length, needed == Protection.SIGNED);
   }
 
   /** The last reply of a login proves that the server knows the key, [MS-SMB2] 3.2.5.3.1. */

@@ -3,6 +3,7 @@ package leasefs.redirector.wire;
 import java.net.ProtocolException;
 import java.util.Arrays;
 import leasefs.redirector.Printable;
+import leasefs.redirector.Protection;
 
 /** The requests that concern a session or a tree and no file. */
 final class SessionMessages {
@@ -30,10 +31,28 @@ final class SessionMessages {
   /** A control that concerns no file carries the same id as a later part of a compound. */
   private static final HandleId NO_FILE = HandleId.PREVIOUS;
 
+  private static final HandleId NEVER_OPEN = new HandleId(-2, -2);
+
   /** A connected share. */
   record Tree(int id, boolean disk, boolean encrypted, boolean dfs, boolean readOnly) {}
 
   private SessionMessages() {}
+
+  /**
+   * A request that only asks for a reply. A server may answer ECHO outside the session, and so
+   * unsigned, which would prove nothing. A protected session flushes a file that is not open.
+   */
+  static Request<Boolean> probe(Protection protection) {
+    return protection == Protection.PLAIN
+        ? Requests.echo()
+        : HandleMessages.flush(NEVER_OPEN)
+            .orElse(
+                true, NtStatus.FILE_CLOSED, NtStatus.INVALID_HANDLE, NtStatus.INVALID_PARAMETER);
+  }
+
+  static boolean isProbe(Request<?> request) {
+    return request.command == Command.ECHO || NEVER_OPEN.equals(request.handle);
+  }
 
   /** ECHO, LOGOFF, TREE_DISCONNECT or CANCEL, [MS-SMB2] 2.2.28, 2.2.7, 2.2.11 and 2.2.30. */
   static Request<Boolean> bare(Command command, String operation) {

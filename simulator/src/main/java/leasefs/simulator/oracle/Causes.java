@@ -148,6 +148,23 @@ final class Causes {
                     && (change.file().equals(file) || change.file().folder));
   }
 
+  /**
+   * semantics.md: a descriptor for reading fails "if that client then also writes to the file,
+   * before its new name is looked up".
+   */
+  boolean mayLoseDenyWriteOpen(OpenLife reader, long before) {
+    int client = reader.open.client();
+    return !reader.writes()
+        && othersMoved(reader.file, client, before)
+        && reader.file.uses.stream()
+            .anyMatch(
+                use ->
+                    use.writes
+                        && use.client != client
+                        && reader.open.start < use.opened
+                        && use.opened < before);
+  }
+
   boolean othersLocked(FilePast file, int client, long from, long to) {
     return locks.of(file).stream()
         .anyMatch(hold -> hold.asked.client() != client && locks.mayBeHeld(hold, from, to));

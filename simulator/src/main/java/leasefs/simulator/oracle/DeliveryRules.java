@@ -134,12 +134,18 @@ final class DeliveryRules {
   }
 
   /** The least size that a write's mount can expect of its file, since that write reached it. */
-  private static int leastSize(Edit write, long since, long until) {
+  private int leastSize(Edit write, long since, long until) {
+    int asked =
+        edits.of(write.file).stream()
+            .filter(edit -> edit.truncates() && edit.act.mount.equals(write.act.mount))
+            .filter(edit -> edit.act.end > until && edit.act.start < until)
+            .mapToInt(edit -> edit.from)
+            .min()
+            .orElse(Integer.MAX_VALUE);
     return write.file.versions.stream()
         .filter(version -> since <= version.time() && version.time() < until)
         .mapToInt(one -> one.client() == write.act.client() ? one.after().size() : write.to())
-        .min()
-        .orElseThrow();
+        .reduce(asked, Math::min);
   }
 
   /** semantics.md: "Nothing is lost silently", though a second flush would succeed. */

@@ -264,6 +264,11 @@ final class ErrorRules {
    * "Calls other than open, stat and access" can.
    */
   private boolean mayBeStale(Act act) {
+    if (act.through != null
+        && !act.is(Op.OPEN)
+        && causes.mayLoseDenyWriteOpen(act.through, act.end)) {
+      return true;
+    }
     if (act.step.paths().isEmpty()) {
       boolean needsName = act.is(Op.FTOUCH, Op.FLOCK, Op.FTRUNCATE, Op.FALLOCATE);
       return concerned(act).stream()

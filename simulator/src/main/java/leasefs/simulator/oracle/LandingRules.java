@@ -314,8 +314,14 @@ final class LandingRules {
    */
   private boolean keptSizeAndTime(Edit edit, Version change, Version ours) {
     Span between = new Span(change.time(), ours.time());
-    return change.client() != Step.SERVER
-        && chronicle.hadOutage(ours.client(), edit.act.start, ours.time())
+    if (change.client() == Step.SERVER) {
+      // Within one tick of its clock, a program on the server can also undo its own change of size.
+      return edit.file.versions.stream()
+          .filter(seen -> seen.client() == ours.client() && seen.time() < change.time())
+          .filter(seen -> change.time() - seen.time() < chronicle.plan.nanos(Knob.TIME_STEP_US))
+          .anyMatch(seen -> seen.after().size() == edit.file.before(ours.time()).size());
+    }
+    return chronicle.hadOutage(ours.client(), edit.act.start, ours.time())
         && change.after().size() == edit.file.before(change.time()).size()
         && edit.file.stampings.stream()
             .noneMatch(one -> one.client() == change.client() && between.contains(one.time()));
