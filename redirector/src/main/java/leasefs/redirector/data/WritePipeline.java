@@ -184,12 +184,12 @@ public final class WritePipeline {
   }
 
   /**
-   * The first bytes of each write that the loss of the link interrupted, by their offsets. They are
+   * The first bytes of each write that the loss of the link interrupted, by its range. They are
    * empty if a later reply has shown the server to have them.
    */
-  public Map<Long, ByteBuffer> sampleInterrupted(int length) {
+  public Map<Range, ByteBuffer> sampleInterrupted(int length) {
     synchronized (node) {
-      Map<Long, ByteBuffer> samples = new LinkedHashMap<>();
+      Map<Range, ByteBuffer> samples = new LinkedHashMap<>();
       for (Range write : interrupted) {
         Range range = new Range(write.start(), Math.min(write.end(), write.start() + length));
         ByteBuffer sample = ByteBuffer.allocate(length);
@@ -198,7 +198,7 @@ public final class WritePipeline {
             bytes.buffers().forEach(sample::put);
           }
         }
-        samples.put(range.start(), sample.flip());
+        samples.put(write, sample.flip());
       }
       return samples;
     }

@@ -4,6 +4,7 @@ import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicInteger;
+import leasefs.cache.Range;
 import leasefs.redirector.Errno;
 import leasefs.redirector.Rights;
 import leasefs.redirector.ShareException;
@@ -31,7 +32,6 @@ import leasefs.redirector.state.Lease;
 import leasefs.redirector.state.LocalOpens;
 import leasefs.redirector.wire.Connection;
 import leasefs.redirector.wire.FileInfo;
-import leasefs.redirector.wire.HandleId;
 import leasefs.redirector.wire.NtStatus;
 import leasefs.redirector.wire.Opened;
 import leasefs.redirector.wire.Requests;
@@ -284,7 +284,7 @@ final class Reconnect {
     Expected.Fit fit = baseline.fit(info, connection.info());
     boolean changed =
         fit == Expected.Fit.CHANGED
-            || (fit == Expected.Fit.LIKELY && !isOurWork(call, connection, opened.handle()));
+            || (fit == Expected.Fit.LIKELY && !isOurWork(call, connection, opened));
     boolean inDoubt = changed || (otherWriter && !alone);
     boolean locked = locks.reconnect(call, durably, inDoubt);
     synchronized (node) {
@@ -324,16 +324,22 @@ final class Reconnect {
     return node.meta().isUnflushed() && session.isNewerThan(pipeline.lastSentAt());
   }
 
-  /** The server may have died between a write and its time. Then it has the start of that write. */
-  private boolean isOurWork(Call call, Connection connection, HandleId handle)
-      throws ShareException {
-    Map<Long, ByteBuffer> samples = pipeline.sampleInterrupted(SAMPLE);
-    for (Map.Entry<Long, ByteBuffer> ours : samples.entrySet()) {
+  /**
+   * The server may have died between a write and its time. Then it has the start of that write, and
+   * the file ends no later than the writes that it has.
+   */
+  private boolean isOurWork(Call call, Connection connection, Opened opened) throws ShareException {
+    Map<Range, ByteBuffer> samples = pipeline.sampleInterrupted(SAMPLE);
+    for (Map.Entry<Range, ByteBuffer> ours : samples.entrySet()) {
+      Range write = ours.getKey();
+      if (opened.info().size() > Math.max(write.end(), baseline.expected().minSize())) {
+        continue;
+      }
       ByteBuffer theirs = ByteBuffer.allocate(ours.getValue().remaining());
       try {
         int count =
             theirs.hasRemaining()
-                ? call.ask(connection, Requests.read(handle, ours.getKey(), theirs))
+                ? call.ask(connection, Requests.read(opened.handle(), write.start(), theirs))
                 : 0;
         if (theirs.limit(count).equals(ours.getValue())) {
           return true;

@@ -351,6 +351,11 @@ public final class RemoteFile implements CachedFile {
     }
 
     @Override
+    public void opened(FileInfo info) {
+      baseline.reset(info);
+    }
+
+    @Override
     public void readGranted(FileInfo info, long askedAt) {
       reads.start(info.size());
       if (!writeBack.isUnsent()) {

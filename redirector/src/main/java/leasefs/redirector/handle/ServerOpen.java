@@ -35,6 +35,9 @@ public final class ServerOpen {
     /** When a change of ours was last sent or answered. */
     long lastSentAt();
 
+    /** The file has a handle, after a time in which nothing rested on one. */
+    void opened(FileInfo info);
+
     void readGranted(FileInfo info, long askedAt);
 
     void readLost();
@@ -285,6 +288,9 @@ public final class ServerOpen {
   /** Takes in a grant, with the handle that takes the place of the present one, if any does. */
   void granted(@Nullable Handle next, Lease lease, FileInfo info, long askedAt) {
     synchronized (node) {
+      if (state instanceof HandleState.Opening) {
+        listener.opened(info);
+      }
       if (next != null) {
         install(next, lease);
       }

@@ -137,6 +137,8 @@ final class Descriptor implements OpenFile {
         open.report(false);
       }
       file.deferredClose().beforeLastClose();
+    } catch (ShareException e) {
+      throw gravest(e);
     } finally {
       open.flushed(call.now());
     }

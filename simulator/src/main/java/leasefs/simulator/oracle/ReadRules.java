@@ -226,6 +226,9 @@ final class ReadRules {
   private boolean isLastToSetTime(Look look, long time) {
     return look.file.stampings.stream()
             .noneMatch(other -> other.time() > time && other.time() < look.act.end)
+        && look.file.versions.stream()
+            .filter(own -> own.client() == look.act.client())
+            .noneMatch(own -> own.time() > time && own.time() < look.act.end)
         && edits.of(look.file).stream()
             .noneMatch(
                 edit ->
