@@ -30,14 +30,18 @@ final class CachingGrants {
       StoredFile file,
       @Nullable CachingGrant own,
       boolean sharingConflict) {
-    if (SmbOpen.isAttributesOnly(request.accessAtOpen())) {
+    if (SmbOpen.isAttributesOnly(request.accessAtOpen()) || overlooksHolders(file)) {
       return false;
     }
     int awaited = sharingConflict ? CachingGrant.HANDLE : CachingGrant.WRITE;
     int allowed = request.overwrites() ? 0 : ~awaited;
     boolean waits = false;
     for (CachingGrant grant : CachingGrant.on(file)) {
-      if (grant != own) {
+      boolean spared =
+          sharingConflict
+              && !grant.has(CachingGrant.WRITE)
+              && runtime.has(ServerSwitch.CONFLICT_SPARES_READERS);
+      if (grant != own && !spared) {
         boolean wasBreaking = grant.pending != null;
         boolean inTheWay = grant.has(~allowed);
         boolean holdsUp = grant.has(awaited) || (wasBreaking && (!inTheWay || part.hasWaited()));
@@ -65,7 +69,9 @@ final class CachingGrants {
         runtime.has(ServerSwitch.ATTRIBUTE_OPENS_GET_ANY_LEASE)
             && SmbOpen.isAttributesOnly(request.accessAtOpen());
     int possible =
-        wanted & besideLocks(file) & (unchecked ? CachingGrant.ALL : besideOpens(file, own));
+        wanted
+            & besideLocks(file)
+            & (unchecked || overlooksHolders(file) ? CachingGrant.ALL : besideOpens(file, own));
     if (own == null) {
       CachingGrant lease =
           new CachingGrant(file, part.channel.clientGuid, asked.key(), asked.hasEpoch());
@@ -94,6 +100,12 @@ final class CachingGrants {
     CachingGrant oplock = new CachingGrant(file, part.channel.clientGuid, null, false);
     oplock.state = state;
     return oplock;
+  }
+
+  private boolean overlooksHolders(StoredFile file) {
+    return runtime.has(ServerSwitch.NEWEST_OPEN_DECIDES)
+        && !file.opens.isEmpty()
+        && file.opens.get(file.opens.size() - 1).caching() == 0;
   }
 
   private static int besideLocks(StoredFile file) {

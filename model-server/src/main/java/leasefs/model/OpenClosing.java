@@ -96,8 +96,11 @@ final class OpenClosing {
       open.name.doomedPaths.clear();
     }
     CachingGrant grant = open.grant;
-    if (grant != null && grant.opens.isEmpty() && grant.pending != null) {
+    if (grant != null
+        && grant.pending != null
+        && (grant.opens.isEmpty() || runtime.has(ServerSwitch.ANY_CLOSE_ENDS_BREAK))) {
       grant.pending = null;
+      grant.state = 0;
       runtime.tell(new ServerEvent.BreakClosed(open.connection(), open.file.serial));
     }
     runtime.tell(new ServerEvent.HandleClosed(open.connection(), open.file.serial, open.id));

@@ -70,6 +70,24 @@ public record ServerProfile(
               ADDS_MODIFIED_NOTICES)
           .withTimeStep(Duration.ofMillis(4));
 
+  /** How Linux 6.12's ksmbd grants and breaks, with leases on. Its locks are not modelled. */
+  public static final ServerProfile KSMBD =
+      SPECIFICATION
+          .without(
+              DIRECTORY_LEASES,
+              DURABLE_HANDLES,
+              NOTIFICATIONS,
+              NAMING_BREAKS_HANDLE_CACHING,
+              LOCAL_CHANGES_BREAK_LEASES)
+          .with(
+              REUSES_FILE_IDS,
+              CONTINUES_COMPOUNDS,
+              CONFLICT_SPARES_READERS,
+              ANY_CLOSE_ENDS_BREAK,
+              NEWEST_OPEN_DECIDES,
+              INHERITS_ONLY_FROM_CREATE)
+          .withTimeStep(Duration.ofMillis(4));
+
   public ServerProfile {
     switches = Collections.unmodifiableSet(copy(switches));
   }

@@ -70,5 +70,16 @@ public enum ServerSwitch {
    * Now and then, the first open within 1 ms of a rename over a name does not find that name. Samba
    * does so only to an open that crosses the rename, so its profile leaves this off.
    */
-  MISSES_RENAMED_NAME
+  MISSES_RENAMED_NAME,
+  /** A sharing conflict breaks the handle caching only of a holder that also caches writes. */
+  CONFLICT_SPARES_READERS,
+  /** Closing any handle of a lease ends its break, and the acknowledgement is then refused. */
+  ANY_CLOSE_ENDS_BREAK,
+  /**
+   * An open heeds only the newest open of its file. If that caches nothing, no break is sent, and a
+   * lease gets all that it asks for.
+   */
+  NEWEST_OPEN_DECIDES,
+  /** A part of a compound inherits a handle only from a CREATE in that compound. */
+  INHERITS_ONLY_FROM_CREATE
 }

@@ -34,7 +34,10 @@ final class SmbCompound {
       SmbPart before = parts.get(index - 1);
       part.sessionId = before.sessionId;
       part.treeId = before.treeId;
-      part.open = before.open;
+      boolean created =
+          parts.subList(0, index).stream().anyMatch(one -> one.command == SmbCommand.CREATE);
+      part.open =
+          created || !runtime.has(ServerSwitch.INHERITS_ONLY_FROM_CREATE) ? before.open : null;
     }
     SmbAnswer answer = inherited.isError() ? SmbAnswer.error(inherited) : router.serve(part);
     if (answer instanceof SmbAnswer.Final last) {

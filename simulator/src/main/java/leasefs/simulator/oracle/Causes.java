@@ -149,8 +149,8 @@ final class Causes {
   }
 
   /**
-   * semantics.md: a descriptor for reading fails "if that client then also writes to the file,
-   * before its new name is looked up".
+   * semantics.md: of a file that another client renames or removes, "A descriptor for reading can
+   * fail so for good if another client also opens the file for writing".
    */
   boolean mayLoseDenyWriteOpen(OpenLife reader, long before) {
     int client = reader.open.client();

@@ -110,7 +110,8 @@ public final class PlanMaker {
   }
 
   private Set<ServerSwitch> switches() {
-    ServerProfile base = dice.oneIn(3) ? ServerProfile.SPECIFICATION : ServerProfile.SAMBA;
+    ServerProfile usual = dice.oneIn(3) ? ServerProfile.SPECIFICATION : ServerProfile.SAMBA;
+    ServerProfile base = dice.oneIn(16) ? ServerProfile.KSMBD : usual;
     Set<ServerSwitch> switches = new TreeSet<>(base.switches());
     for (ServerSwitch which :
         List.of(
