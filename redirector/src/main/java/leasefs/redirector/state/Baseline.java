@@ -25,6 +25,10 @@ public final class Baseline {
   @GuardedBy("this")
   private Expected expected = new Expected(0, 0, List.of(), 0, 0);
 
+  /** The size that the server's last reply has left, whatever is under way. */
+  @GuardedBy("this")
+  private long confirmedSize;
+
   public Baseline(Env env) {
     this.env = env;
   }
@@ -43,7 +47,7 @@ public final class Baseline {
     Expected.Fit fit = expected.fit(info, server.clockOffsetNanos(), server.roundTripNanos());
     // A server goes on showing the time that we set last, also when somebody else has written.
     boolean grewWithoutOurTime =
-        info.size() > expected.minSize() && expected.times().indexOf(info.modified()) == 0;
+        info.size() > confirmedSize && expected.times().indexOf(info.modified()) == 0;
     return fit == Expected.Fit.EXACT && grewWithoutOurTime ? Expected.Fit.LIKELY : fit;
   }
 
@@ -53,6 +57,7 @@ public final class Baseline {
   }
 
   public synchronized void resized(long size) {
+    confirmedSize = size;
     expected = with(size, size, expected.times());
   }
 
@@ -79,6 +84,7 @@ public final class Baseline {
   }
 
   public synchronized void delivered(long end) {
+    confirmedSize = Math.max(confirmedSize, end);
     expected = with(Math.max(expected.minSize(), end), expected.maxSize(), expected.times());
   }
 

@@ -139,6 +139,7 @@ final class LandingRules {
             cell,
             cell + 1,
             version.after(),
+            true,
             true));
   }
 
@@ -315,11 +316,12 @@ final class LandingRules {
   private boolean keptSizeAndTime(Edit edit, Version change, Version ours) {
     Span between = new Span(change.time(), ours.time());
     if (change.client() == Step.SERVER) {
-      // Within one tick of its clock, a program on the server can also undo its own change of size.
-      return edit.file.versions.stream()
-          .filter(seen -> seen.client() == ours.client() && seen.time() < change.time())
-          .filter(seen -> change.time() - seen.time() < chronicle.plan.nanos(Knob.TIME_STEP_US))
-          .anyMatch(seen -> seen.after().size() == edit.file.before(ours.time()).size());
+      // The time can stand still, and the file end up with a size that the mount knows.
+      int size = edit.file.before(ours.time()).size();
+      return !change.retimed()
+          && edit.file.versions.stream()
+              .filter(own -> own.client() == ours.client() && own.time() < change.time())
+              .anyMatch(own -> own.after().size() == size);
     }
     return chronicle.hadOutage(ours.client(), edit.act.start, ours.time())
         && change.after().size() == edit.file.before(change.time()).size()

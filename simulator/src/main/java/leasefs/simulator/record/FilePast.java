@@ -17,9 +17,17 @@ public final class FilePast {
    * @param from the first cell that it set, or for a resize the new size
    * @param to the cell after the last, which for a resize is beyond all cells
    * @param noticeable whether it moved the size or the modification time
+   * @param retimed whether it moved that time
    */
   public record Version(
-      long time, int client, Cause cause, int from, int to, Content after, boolean noticeable) {
+      long time,
+      int client,
+      Cause cause,
+      int from,
+      int to,
+      Content after,
+      boolean noticeable,
+      boolean retimed) {
     public boolean touches(int cell) {
       return from <= cell && cell < to;
     }

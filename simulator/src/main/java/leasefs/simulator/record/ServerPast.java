@@ -80,7 +80,7 @@ public final class ServerPast {
       FilePast made = new FilePast(created.serial(), fileId, created.folder());
       files.put(made.serial, made);
       made.versions.add(
-          new FilePast.Version(time, client, Cause.CREATED, 0, 0, Content.EMPTY, true));
+          new FilePast.Version(time, client, Cause.CREATED, 0, 0, Content.EMPTY, true, true));
       add(new NameChange(time, client, Kind.CREATED, made, null, spot(created.path())));
       return;
     }
@@ -173,13 +173,14 @@ public final class ServerPast {
 
   private void addVersion(
       long time, int client, FilePast file, Cause cause, int from, int to, Content after) {
-    boolean noticeable =
+    boolean retimed =
         client != Step.SERVER
-            || after.size() != file.before(time).size()
             || stat(file)
                 .filter(now -> now.modified() != timesBefore.getOrDefault(file.serial, 0L))
                 .isPresent();
-    file.versions.add(new FilePast.Version(time, client, cause, from, to, after, noticeable));
+    boolean noticeable = retimed || after.size() != file.before(time).size();
+    file.versions.add(
+        new FilePast.Version(time, client, cause, from, to, after, noticeable, retimed));
   }
 
   private Optional<ServerDisk.DiskStat> stat(FilePast file) {
