@@ -164,11 +164,12 @@ final class Dispatcher implements Events {
     if (call.joined) {
       return null;
     }
-    if (next.inherits) {
+    // The rest has no CREATE of its own, without which ksmbd hands no part a handle.
+    for (PendingRequest part = next; part != null && part.inherits; part = part.next) {
       if (call.handle == null) {
         return next;
       }
-      next.standAlone(call.handle);
+      part.standAlone(call.handle);
     }
     outbox.resume(next);
     return null;
