@@ -352,6 +352,15 @@ final class NameRules {
             .anyMatch(act -> names.isContested(act, act.step.lastPath()));
   }
 
+  /** semantics.md: "One that a crash left". A request that waits for a break outlives its mount. */
+  private boolean wasHiddenForTheDead(Spot hidden) {
+    return chronicle.server.nameChanges.stream()
+        .filter(change -> hidden.equals(change.to()))
+        .anyMatch(
+            change ->
+                !askers(change, act -> act.crashed && mentions(act, change.from())).isEmpty());
+  }
+
   /** semantics.md: "A crash or an unmount in that time leaves the target under the hidden name." */
   private void checkLeftovers(FilePast folder) {
     folder.entries.forEach(
@@ -361,6 +370,7 @@ final class NameRules {
               && !last.file().equals(FilePast.MISSING)
               && !last.deletePending()
               && !wasShutOut(new Spot(folder, name))
+              && !wasHiddenForTheDead(new Spot(folder, name))
               && !causes.mayLeaveHiddenName(last.client(), last.time(), last.file())) {
             findings.add("hidden name left", Scheduler.FOREVER - 1, name, "for", last.file());
           }
