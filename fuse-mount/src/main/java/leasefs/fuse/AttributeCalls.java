@@ -166,7 +166,11 @@ final class AttributeCalls {
     double timeout = KernelCache.show(inode, attributes);
     inode.pages.grew(keptSize);
     request.reply(LibFuse.REPLY_ATTR, struct, Double.doubleToRawLongBits(timeout));
-    mounted.cache().recheck(inode.node, attributes);
+    // Otherwise there is nothing to drop, and a notice could make the kernel ignore its next
+    // answer.
+    if (timeout > 0) {
+      mounted.cache().recheck(inode.node, attributes);
+    }
   }
 
   private static boolean has(int bits, int any) {
