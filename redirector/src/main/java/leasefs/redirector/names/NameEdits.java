@@ -1,5 +1,7 @@
 package leasefs.redirector.names;
 
+import static java.util.Objects.requireNonNull;
+
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import java.util.Objects;
 import java.util.function.Function;
@@ -36,7 +38,7 @@ public record NameEdits(
     try {
       return change(call, null, name, attempt);
     } catch (ShareException e) {
-      if (call.isRepeated() && (Replies.isMissing(e) || e.errno() == Errno.ESTALE)) {
+      if (call.isRepeated() && Replies.isMissing(e)) {
         throw new InDoubt(name.folder());
       }
       throw e;
@@ -169,7 +171,9 @@ public record NameEdits(
       if (e.errno() != Errno.EACCES && e.errno() != Errno.ENOTEMPTY && e.errno() != Errno.EBUSY) {
         Stream.of(from, to).filter(Objects::nonNull).forEach(cache::doubt);
       }
-      throw e;
+      throw call.isRepeated()
+          ? InDoubt.ifStale(requireNonNull(to != null ? to : from).folder(), e)
+          : e;
     }
   }
 
