@@ -1,6 +1,7 @@
 package leasefs.redirector.data;
 
 import java.nio.ByteBuffer;
+import java.util.function.Consumer;
 import leasefs.cache.Range;
 import leasefs.redirector.Errno;
 import leasefs.redirector.FileLock;
@@ -94,14 +95,15 @@ public record Flushes(
    */
   public void refresh(Call call) throws ShareException {
     for (int tries = 1; ; tries++) {
-      long askedAt = call.now();
-      opener.query(call);
-      if (node.meta().wereAskedForSince(askedAt)
-          || server.rights().write()
-          || tries == MAX_QUERIES) {
-        return;
+      try (Permit still = tries == 1 ? () -> {} : quiet(call, writeBack::still)) {
+        long askedAt = call.now();
+        opener.query(call);
+        if (node.meta().wereAskedForSince(askedAt)
+            || server.rights().write()
+            || tries == MAX_QUERIES) {
+          return;
+        }
       }
-      drain(call);
     }
   }
 
@@ -135,15 +137,20 @@ public record Flushes(
 
   /** Drains, and keeps writers and other such callers out until the permit is closed. */
   public Permit exclusively(Call call) throws ShareException {
+    return quiet(call, writeBack::exclusive);
+  }
+
+  /** Waits until no change is under way, and lets no other begin until the permit is closed. */
+  private Permit quiet(Call call, Consumer<Boolean> hold) throws ShareException {
     Permit draining = writeBack.draining(false);
     try {
       while (true) {
         awaitClean(call);
         synchronized (node) {
-          if (!writeBack.isPending()) {
-            writeBack.exclusive(true);
+          if (!writeBack.isPending() && !writeBack.isStill()) {
+            hold.accept(true);
             return () -> {
-              writeBack.exclusive(false);
+              hold.accept(false);
               draining.close();
             };
           }

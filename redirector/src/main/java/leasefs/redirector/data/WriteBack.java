@@ -63,6 +63,10 @@ public final class WriteBack {
   @GuardedBy("node")
   private boolean exclusive, timerSet, flushWanted, sending;
 
+  /** Whether the attributes are being asked for, and no change may cross that. */
+  @GuardedBy("node")
+  private boolean still;
+
   public WriteBack(
       Workers workers,
       CacheMemory memory,
@@ -186,6 +190,18 @@ public final class WriteBack {
   void exclusive(boolean held) {
     synchronized (node) {
       exclusive = held;
+    }
+  }
+
+  void still(boolean held) {
+    synchronized (node) {
+      still = held;
+    }
+  }
+
+  boolean isStill() {
+    synchronized (node) {
+      return still;
     }
   }
 

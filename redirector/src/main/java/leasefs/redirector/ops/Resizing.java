@@ -5,6 +5,7 @@ import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Function;
 import leasefs.cache.Range;
 import leasefs.redirector.Changes;
@@ -186,6 +187,7 @@ record Resizing(Env env, RemoteFile file, @Nullable LocalOpen through) {
       Function<HandleId, Request<T>> request)
       throws ShareException {
     AtomicInteger changesWhenSent = new AtomicInteger(-1);
+    AtomicLong sentTime = new AtomicLong();
     List<Connection> sentOn = new ArrayList<>(1);
     Opener.Use<T> send =
         handle -> {
@@ -197,9 +199,18 @@ record Resizing(Env env, RemoteFile file, @Nullable LocalOpen through) {
             through.checkIntact();
           }
           int earlier = changesWhenSent.getAndSet(file.foreignChanges());
-          if (earlier >= 0 && earlier != file.foreignChanges()) {
+
+          // If the server shows the time of the last try, that has arrived, and any other size is
+          // later work.
+          if (earlier >= 0
+              && (earlier != file.foreignChanges()
+                  || (!slow
+                      && call.ask(handle.connection(), Requests.info(handle.id())).modified()
+                          == sentTime.get()))) {
             throw new InDoubt(file.node());
           }
+          sentTime.set(time);
+          file.node().meta().changeSent();
           file.baseline().sending(leastSize, mostSize, time);
           file.changing();
           sentOn.add(handle.connection());

@@ -314,7 +314,16 @@ final class LandingRules {
    * mount's write keeps the time if an outage comes between it and the time behind it.
    */
   private boolean keptSizeAndTime(Edit edit, Version change, Version ours) {
-    Span between = new Span(change.time(), ours.time());
+    long checked =
+        edit.file.uses.stream()
+            .filter(
+                use ->
+                    use.client == ours.client()
+                        && new Span(change.time(), ours.time()).contains(use.opened))
+            .mapToLong(use -> use.opened)
+            .max()
+            .orElse(ours.time());
+    Span between = new Span(change.time(), checked);
     if (change.client() == Step.SERVER) {
       // The time can stand still, and the file end up with a size that the mount knows.
       int size = edit.file.before(ours.time()).size();
