@@ -75,6 +75,10 @@ public final class RemoteFile implements CachedFile {
   @GuardedBy("node")
   private boolean settling;
 
+  /** The calls that may open it again without a path lock. A folder's rename must know of them. */
+  @GuardedBy("node")
+  private int refreshes;
+
   RemoteFile(RemoteFiles share, RemoteNode node) {
     this.node = node;
     env = share.env();
@@ -227,7 +231,8 @@ public final class RemoteFile implements CachedFile {
         if (!holds) {
           reconnect.unused();
         }
-        active.update(this, holds || isOpen() || isPending() || opens.hasUnreported(), deferred);
+        boolean needed = isOpen() || isPending() || refreshes > 0;
+        active.update(this, holds || needed || opens.hasUnreported(), deferred);
         node.notifyAll();
       } finally {
         settling = false;
@@ -320,11 +325,21 @@ public final class RemoteFile implements CachedFile {
 
   @Override
   public boolean refresh(Call call) throws ShareException {
-    boolean held = lease() != null || isOpen() || isPending();
-    if (held) {
-      flushes.refresh(call);
+    synchronized (node) {
+      if (!node.isHeld()) {
+        return false;
+      }
+      refreshes++;
     }
-    return held;
+    try {
+      flushes.refresh(call);
+      return true;
+    } finally {
+      synchronized (node) {
+        refreshes--;
+        settle();
+      }
+    }
   }
 
   private void reconnectNow() {

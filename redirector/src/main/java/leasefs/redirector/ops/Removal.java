@@ -77,6 +77,10 @@ public record Removal(
         if (e.errno() != Errno.EACCES && e.errno() != Errno.EXDEV) {
           throw e;
         }
+      } catch (ShareException unanswered) {
+        // It may have moved all the same.
+        file.deferredClose().sillyRenamed(silly);
+        throw unanswered;
       }
     }
     return false;
