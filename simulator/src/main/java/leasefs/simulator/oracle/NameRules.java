@@ -190,12 +190,25 @@ final class NameRules {
     } else if (act.is(Op.OPEN, Op.STAT)) {
       Set<FilePast> files = new HashSet<>(names.targets(act));
       files.addAll(names.formerSources(act, act.step.path()));
+      files.addAll(madeBy(act));
       if (act.through != null
           ? !files.contains(act.through.file)
           : files.stream().noneMatch(file -> file.fileId == act.inodeSeen)) {
         findings.add("stale name", act.end, act, "gave", act.outcome(), "and not one of", files);
       }
     }
+  }
+
+  /**
+   * semantics.md: a program in a folder "that another client has just swapped can act in the new
+   * one".
+   */
+  private List<FilePast> madeBy(Act act) {
+    return chronicle.server.nameChanges.stream()
+        .filter(change -> change.kind() == Kind.CREATED && change.client() == act.client())
+        .filter(change -> act.overlaps(change.time(), change.time()) && asks(act, change))
+        .map(NameChange::file)
+        .toList();
   }
 
   /**
