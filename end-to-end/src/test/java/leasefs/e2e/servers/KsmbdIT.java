@@ -107,8 +107,6 @@ final class KsmbdIT extends OnShare {
 
   private static long requests(Mount mount) {
     return Long.parseLong(
-        mount
-            .run("status", "--json")
-            .replaceFirst("(?s).*\"requests\": ?(\\d+).*", "$1"));
+        mount.run("status", "--json").replaceFirst("(?s).*\"requests\": ?(\\d+).*", "$1"));
   }
 }
