@@ -4,8 +4,6 @@ import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.concurrent.atomic.AtomicInteger;
-import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Function;
 import leasefs.cache.Range;
 import leasefs.redirector.Changes;
@@ -18,6 +16,8 @@ import leasefs.redirector.handle.Opener;
 import leasefs.redirector.names.InDoubt;
 import leasefs.redirector.session.Call;
 import leasefs.redirector.session.Permit;
+import leasefs.redirector.session.Replies;
+import leasefs.redirector.state.Handle;
 import leasefs.redirector.state.LocalOpen;
 import leasefs.redirector.state.Metadata;
 import leasefs.redirector.wire.Connection;
@@ -38,6 +38,13 @@ record Resizing(Env env, RemoteFile file, @Nullable LocalOpen through) {
   private static final long MAX_COPY = 16L << 20;
 
   private static final Range NOTHING = new Range(0, 0);
+
+  /** One try of a change, and how often other clients had changed the file by then. */
+  private record Sent(Connection connection, Request<?> request, long time, int foreignChanges) {
+    boolean wasRefused() {
+      return Replies.failure(request) instanceof StatusException;
+    }
+  }
 
   /** It is sent even if the size seems right, since a program on the server breaks no lease. */
   void truncate(Call call, long size) throws ShareException {
@@ -186,9 +193,7 @@ record Resizing(Env env, RemoteFile file, @Nullable LocalOpen through) {
       boolean slow,
       Function<HandleId, Request<T>> request)
       throws ShareException {
-    AtomicInteger changesWhenSent = new AtomicInteger(-1);
-    AtomicLong sentTime = new AtomicLong();
-    List<Connection> sentOn = new ArrayList<>(1);
+    List<Sent> tries = new ArrayList<>(1);
     Opener.Use<T> send =
         handle -> {
           long time = Metadata.rounded(env.wallNanos());
@@ -198,22 +203,19 @@ record Resizing(Env env, RemoteFile file, @Nullable LocalOpen through) {
           if (through != null) {
             through.checkIntact();
           }
-          int earlier = changesWhenSent.getAndSet(file.foreignChanges());
-
-          // If the server shows the time of the last try, that has arrived, and any other size is
-          // later work.
-          if (earlier >= 0
-              && (earlier != file.foreignChanges()
-                  || (!slow
-                      && call.ask(handle.connection(), Requests.info(handle.id())).modified()
-                          == sentTime.get()))) {
-            throw new InDoubt(file.node());
+          // A request that met a closed handle on a live connection has not been carried out.
+          tries.removeIf(Sent::wasRefused);
+          for (Sent earlier : tries) {
+            if (earlier.foreignChanges != file.foreignChanges()
+                || (!slow && hasArrived(call, handle, earlier))) {
+              throw new InDoubt(file.node());
+            }
           }
-          sentTime.set(time);
+          tries.add(new Sent(handle.connection(), change, time, file.foreignChanges()));
           file.node().meta().changeSent();
           file.baseline().sending(leastSize, mostSize, time);
           file.changing();
-          sentOn.add(handle.connection());
+
           if (slow) {
             call.ask(handle.connection(), change);
             handle.connection().send(setTime);
@@ -229,8 +231,13 @@ record Resizing(Env env, RemoteFile file, @Nullable LocalOpen through) {
     } catch (ShareException e) {
       file.server().surrender();
       file.node().expire();
-      boolean answered = sentOn.stream().allMatch(Connection::isAlive);
+      boolean answered = tries.stream().allMatch(sent -> sent.connection.isAlive());
       throw answered ? e : InDoubt.ifStale(file.node(), slow ? e : file.opener().explain(e));
     }
+  }
+
+  /** If the server shows the time that went with a change, any other size is later work. */
+  private static boolean hasArrived(Call call, Handle handle, Sent change) throws ShareException {
+    return call.ask(handle.connection(), Requests.info(handle.id())).modified() == change.time;
   }
 }
