@@ -154,7 +154,8 @@ public final class PlanMaker {
                 dice, client, program, oneWriter && client > 0 ? habits.readingOnly() : habits));
       }
     }
-    if (!oneWriter && dice.oneIn(4)) {
+    // A program on the server breaks no lease, which matters most to calls that set a size.
+    if (!oneWriter && dice.oneIn(idioms.contains(Idiom.FALLOCATE) ? 2 : 4)) {
       programs.add(new ProgramMaker(dice, Step.SERVER, 0, shared));
     } else if (dice.oneIn(6)) {
       programs.add(new ProgramMaker(dice, Step.SERVER, 0, shared.readingOnly()));
