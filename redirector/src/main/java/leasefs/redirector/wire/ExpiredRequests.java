@@ -52,7 +52,7 @@ final class ExpiredRequests {
     if (outbox.hasExpired()) {
       // That is how Samba refuses the later part of a compound.
       boolean halfDone = related && status == NtStatus.INVALID_PARAMETER;
-      if (halfDone || (!call.is(Command.ECHO) && outbox.hasOvertaken(call))) {
+      if (halfDone || (!SessionMessages.isProbe(call.request) && outbox.hasOvertaken(call))) {
         throw NtStatus.sessionEnded(NtStatus.NETWORK_SESSION_EXPIRED);
       }
     }

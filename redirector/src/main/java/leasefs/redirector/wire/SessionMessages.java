@@ -40,12 +40,14 @@ final class SessionMessages {
 
   /**
    * A request that only asks for a reply. A server may answer ECHO outside the session, and so
-   * unsigned, which would prove nothing. A protected session flushes a file that is not open.
+   * unsigned, which would prove nothing. A protected session closes a file that is not open, which
+   * is answered even once the session has expired.
    */
   static Request<Boolean> probe(Protection protection) {
     return protection == Protection.PLAIN
         ? Requests.echo()
-        : HandleMessages.flush(NEVER_OPEN)
+        : Request.plain(
+                Command.CLOSE, "probe", NEVER_OPEN, HandleMessages.close(NEVER_OPEN).encoder)
             .orElse(
                 true, NtStatus.FILE_CLOSED, NtStatus.INVALID_HANDLE, NtStatus.INVALID_PARAMETER);
   }

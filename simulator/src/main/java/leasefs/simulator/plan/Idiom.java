@@ -44,8 +44,8 @@ enum Idiom {
   RENAME_FOLDER;
 
   /**
-   * Idioms that work on the same state, and so can race: sizes, bytes, locks, files, folders, and
-   * the paths and modes of files that are being written.
+   * Idioms that work on the same state, and so can race: sizes, bytes, locks, files, folders, a
+   * name that is replaced, and the paths and modes of files that are being written.
    */
   static final List<List<Idiom>> THEMES =
       List.of(
