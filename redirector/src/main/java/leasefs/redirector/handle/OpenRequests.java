@@ -41,10 +41,8 @@ public record OpenRequests(
    */
   public void checkGrants(Call call, Connection connection, Dentry name, boolean creating)
       throws ShareException {
-    if (policy.caches(node) && creating) {
-      policy.checkIn(call, connection, name.folder().onShare());
-    } else if (policy.caches(node)) {
-      policy.checkOn(call, connection, name.onShare());
+    if (policy.caches(node)) {
+      policy.check(call, connection, creating ? name.folder().onShare() : name.onShare(), creating);
     }
   }
 

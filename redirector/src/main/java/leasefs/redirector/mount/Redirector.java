@@ -389,7 +389,8 @@ public final class Redirector implements Share {
   private void checkGrants() {
     try {
       if (!isReadOnly()) {
-        policy.checkIn(call(), session.latest(), session.options().address().folder());
+        policy.check(
+            call(), session.latest(), session.options().address().folder(), /* scratch= */ true);
       }
     } catch (ShareException e) {
       LOG.debug("the server's grants are left for the first open to check: {}", e.errno());

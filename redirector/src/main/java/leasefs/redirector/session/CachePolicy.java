@@ -37,17 +37,12 @@ public final class CachePolicy {
     return wantsLeases(connection) && trust.coversLeases();
   }
 
-  /** Checks the server's grants on a scratch file in this folder, unless enough is known. */
-  public void checkIn(Call call, Connection connection, String folder) throws ShareException {
-    check(call, connection, folder, true);
-  }
-
-  /** The same on a file that is about to be opened, for a mount that can make none. */
-  public void checkOn(Call call, Connection connection, String file) throws ShareException {
-    check(call, connection, file, false);
-  }
-
-  private void check(Call call, Connection connection, String path, boolean scratch)
+  /**
+   * Checks the server's grants, unless enough is known.
+   *
+   * @param path a file on the share or, with {@code scratch}, a folder to make one in
+   */
+  public void check(Call call, Connection connection, String path, boolean scratch)
       throws ShareException {
     boolean ofOplocks = byOptions(oplock).write();
     if (trust.isOpen(wantsLeases(connection), ofOplocks)) {
